@@ -9,8 +9,8 @@ import pytest
 import cvrpmd
 from cvrpmd.claims import CLAIMS
 from cvrpmd.cli.arguments import parser
-from cvrpmd.testing.journal import RECORD_FILES
-from cvrpmd.testing.outcomes import ratios
+from cvrpmd.search.journal import RECORD_FILES
+from cvrpmd.search.outcomes import ratios
 from tests.wrong_variants import VARIANTS
 
 ROOT = Path(__file__).parents[1]

@@ -15,9 +15,9 @@ from cvrpmd.algorithms import tour_splitting
 from cvrpmd.claims import judge
 from cvrpmd.lp import printed, solve_printed_lp
 from cvrpmd.records import Forest, Tree
+from cvrpmd.search.batch import run_batch
+from cvrpmd.search.plan import BATCH_SIZE, Plan
 from cvrpmd.stages import branchings, groups, paths, pruning, splitting, splitting_off
-from cvrpmd.testing.batch import run_batch
-from cvrpmd.testing.plan import BATCH_SIZE, Plan
 
 OURS = Stages(lp=solve_printed_lp)
 

@@ -2,6 +2,9 @@
 
 Decoding builds only the types that the annotation names, so a file can never choose what runs.
 Validation libraries coerce floats to fractions or cap their digits, and both are wrong here.
+
+A field that a later version of the stored formats added says so in its metadata, as
+``{"since": 2}``. It is absent from older files, which read as if it had its default.
 """
 
 import re
@@ -21,6 +24,9 @@ from frozendict import frozendict
 from cvrpmd.errors import InputError
 from cvrpmd.metric import Matrix
 from cvrpmd.rationals import fraction_text
+
+VERSION = 2
+"""Of saved runs and campaign folders, which hold the same records."""
 
 MAX_DIGITS = 100_000
 _FRACTION = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})(?:/([1-9][0-9]{{0,{MAX_DIGITS - 1}}}))?")
@@ -47,7 +53,7 @@ def encode(value: object) -> Any:
     raise InputError(f"{type(value).__name__} is not a type that a record can hold")
 
 
-def decode(kind: Any, data: Any, place: str) -> Any:
+def decode(kind: Any, data: Any, place: str, version: int = VERSION) -> Any:
     """The frozen value of type ``kind`` that ``data`` encodes, or an error that names the place."""
     origin, args = get_origin(kind), get_args(kind)
     if kind in (int, str, bool, NoneType):
@@ -68,27 +74,41 @@ def decode(kind: Any, data: Any, place: str) -> Any:
         if isinstance(data, str) and data in args:
             return data
     elif origin in (Union, UnionType):
-        return decode(type(data) if type(data) in args else args[0], data, place)
+        return decode(type(data) if type(data) in args else args[0], data, place, version)
     elif isinstance(kind, type) and is_dataclass(kind):
         if isinstance(data, dict):
-            return _record(kind, data, place)
+            return _record(kind, data, place, version)
     elif isinstance(data, list):
-        return _collection(origin, args, data, place)
+        return _collection(origin, args, data, place, version)
     raise InputError(f"{place} must be {_describe(kind)}, not {data!r:.60}")
 
 
-def _record(kind: type, data: dict[str, Any], place: str) -> Any:
-    hints = _hints(kind)
+def known_version(version: object) -> int:
+    """A file's version, if this release can read it."""
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise InputError(
+            f"unknown format version {version!r:.20}; this cvrpmd reads 1 to {VERSION}"
+        )
+    return version
+
+
+def _record(kind: type, data: dict[str, Any], place: str, version: int) -> Any:
+    hints = _hints(kind, version)
     if missing := [name for name in hints if name not in data]:
         raise InputError(f"{place} lacks the field {missing[0]!r} of {kind.__name__}")
     if unknown := [name for name in data if name not in hints]:
         raise InputError(f"{place} has the field {unknown[0]!r:.40}, which {kind.__name__} lacks")
     return kind(
-        **{name: decode(hint, data[name], f"{place}.{name}") for name, hint in hints.items()}
+        **{
+            name: decode(hint, data[name], f"{place}.{name}", version)
+            for name, hint in hints.items()
+        }
     )
 
 
-def _collection(origin: Any, args: tuple[Any, ...], data: list[Any], place: str) -> Any:
+def _collection(
+    origin: Any, args: tuple[Any, ...], data: list[Any], place: str, version: int
+) -> Any:
     if origin is tuple and args[-1] is not Ellipsis:
         if len(data) != len(args):
             raise InputError(f"{place} must have {len(args)} entries, not {len(data)}")
@@ -96,7 +116,9 @@ def _collection(origin: Any, args: tuple[Any, ...], data: list[Any], place: str)
     else:
         kinds = [tuple[args[0], args[1]] if origin is Mapping else args[0]] * len(data)  # type: ignore[valid-type]
     items: list[Any] = [
-        item if kind is int and type(item) is int else decode(kind, item, f"{place}[{index}]")
+        item
+        if kind is int and type(item) is int
+        else decode(kind, item, f"{place}[{index}]", version)
         for index, (kind, item) in enumerate(zip(kinds, data, strict=True))
     ]
     result = (frozendict if origin is Mapping else origin)(items)
@@ -115,8 +137,10 @@ def _is_row(row: object, size: int) -> bool:
 
 
 @cache
-def _hints(kind: type) -> dict[str, Any]:
-    return get_type_hints(kind)
+def _hints(kind: type, version: int) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    stored = (part.name for part in fields(kind) if part.metadata.get("since", 1) <= version)
+    return {name: hints[name] for name in stored}
 
 
 def _describe(kind: Any) -> str:

@@ -90,7 +90,7 @@ def test_a_stage_that_loops_is_a_finding(monkeypatch):
         while True:
             pass
 
-    monkeypatch.setattr("cvrpmd.testing.trial.STAGE_SECONDS", 0.1)
+    monkeypatch.setattr("cvrpmd.search.trial.STAGE_SECONDS", 0.1)
     (finding,) = falsify(stages=Stages(pruning=loop), examples=10, workers=1).counterexamples
     assert "still running after 0.1 s" in finding.run.fault.message
 

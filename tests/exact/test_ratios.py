@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cvrpmd import PAPER, TIGHT, verify
+from cvrpmd.search.outcomes import ratios
 from cvrpmd.testing import strategies
-from cvrpmd.testing.outcomes import ratios
 from tests.builders import fractional
 
 fewer = settings(max_examples=settings().max_examples // 4)

@@ -5,8 +5,8 @@ The cases are drawn once for a process, which makes this the quick way to judge 
 
 import pytest
 
+from cvrpmd.search.cases.runs import FAMILIES
 from cvrpmd.testing import assert_holds
-from cvrpmd.testing.strategies.runs import FAMILIES
 from tests.corpus import corpus
 
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from cvrpmd import PAPER, Run
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims.evidence import Evidence
+from cvrpmd.search.outcomes import outcomes
 from cvrpmd.testing import strategies
-from cvrpmd.testing.outcomes import outcomes
 
 
 @settings(max_examples=settings().max_examples // 2)

@@ -14,9 +14,9 @@ from cvrpmd.exact.dynamic_programme import optimal_cost
 from cvrpmd.formats.saved_run import document_run, run_document
 from cvrpmd.lp import solve_lp
 from cvrpmd.metric import closure
+from cvrpmd.search.as_code import regression_test
+from cvrpmd.search.trial import case_of
 from cvrpmd.testing import strategies
-from cvrpmd.testing.as_code import regression_test
-from cvrpmd.testing.trial import case_of
 
 fewer = settings(max_examples=settings().max_examples // 3)
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from cvrpmd import PAPER, TIGHT, Run, stages
 from cvrpmd.claims import CLAIMS, judge
+from cvrpmd.search.cases.metrics import KINDS
+from cvrpmd.search.cases.runs import FAMILIES
+from cvrpmd.search.hard_cases import HARD_CASES
 from cvrpmd.testing import assert_holds, falsify, strategies
-from cvrpmd.testing.hard_cases import HARD_CASES
-from cvrpmd.testing.strategies.metrics import KINDS
-from cvrpmd.testing.strategies.runs import FAMILIES
 
 fewer = settings(max_examples=settings().max_examples // 3)
 both_analyses = pytest.mark.parametrize("constants", [PAPER, TIGHT], ids=lambda c: c.name)

@@ -10,7 +10,7 @@ import cvrpmd
 from cvrpmd import PAPER, InputError, Instance, StageError, Stages, Tour, solve, verify
 from cvrpmd.records import Forest
 from cvrpmd.run import Algorithm
-from cvrpmd.testing.strategies.flows import mixture
+from cvrpmd.search.cases.flows import mixture
 from tests.builders import fractional, line
 
 CORNERS = {

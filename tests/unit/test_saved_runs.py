@@ -31,6 +31,15 @@ def changed(place, change):
     return data
 
 
+def only_keys_of(old, new):
+    """`new` without the fields that later versions added."""
+    if isinstance(old, dict):
+        return {key: only_keys_of(old[key], new[key]) for key in old}
+    if isinstance(old, list):
+        return [only_keys_of(*pair) for pair in zip(old, new, strict=True)]
+    return new
+
+
 def times(factor):
     return lambda text: str(Fraction(text) * factor)
 
@@ -47,7 +56,8 @@ def test_files_of_version_1_open_whole(name, failing):
     path = STORED / f"{name}-v1.json"
     result = check(path)
     assert [failure.id for failure in result.failures] == failing
-    assert run_document(result.run) == json.loads(path.read_text())
+    stored = json.loads(path.read_text())
+    assert only_keys_of(stored, run_document(result.run)) == {**stored, "version": codec.VERSION}
 
 
 @pytest.mark.parametrize(
@@ -125,7 +135,7 @@ def test_any_damage_gives_a_verdict_or_our_own_error(place, value):
         ('{"format": "cvrpmd-run", "format": "cvrpmd-run"}', "the same key twice"),
         ("NAME : x", "not a saved run"),
         ("{}", "not a saved run"),
-        (json.dumps(changed(("version",), lambda _: 2)), "unknown format version 2"),
+        (json.dumps(changed(("version",), lambda _: 9)), "unknown format version 9"),
         (json.dumps(changed(("lp", "value"), lambda _: 1.5)), r"run\.lp\.value must be an exact"),
         (json.dumps(changed(("lp", "value"), lambda _: "1/0")), r"run\.lp\.value must be an exact"),
     ],

@@ -12,12 +12,12 @@ from cvrpmd import PAPER, PRINTED, InputError, solve, stages
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims import judge
 from cvrpmd.records import Block, Branching, Candidate, Path, Preflow, Tree
+from cvrpmd.search.cases.runs import FAMILIES
 from cvrpmd.stages.groups import Group, merged
 from cvrpmd.stages.splitting import is_tall, trunk_first_postorder, trunk_of
 from cvrpmd.stages.splitting_off import Network
 from cvrpmd.stages.trees import children_of
 from cvrpmd.testing import assert_holds
-from cvrpmd.testing.strategies.runs import FAMILIES
 from tests.builders import HALF, hung, line, star, two_groups
 from tests.corpus import corpus
 

@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from cvrpmd.claims.dual_bound import certified_bound
-from cvrpmd.claims.expectations import Expectations, expectations
-from cvrpmd.claims.graphs import minimum_forest, tour_cost
+from cvrpmd.claims.facts.expectations import Expectations, expectations
+from cvrpmd.claims.facts.graphs import minimum_forest, tour_cost
+from cvrpmd.claims.facts.layouts import Layout
+from cvrpmd.claims.facts.replay import Cut, replay
 from cvrpmd.claims.language import SkipError
-from cvrpmd.claims.layouts import Layout
-from cvrpmd.claims.replay import Cut, replay
 from cvrpmd.instance import Node
 from cvrpmd.records import Tree
 from cvrpmd.run import Run

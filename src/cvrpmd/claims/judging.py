@@ -5,19 +5,16 @@ from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from fractions import Fraction
 
-from cvrpmd.claims import (
+from cvrpmd.claims.common import complete, faults, given, optimum, polished, premises, tours
+from cvrpmd.claims.evidence import Evidence
+from cvrpmd.claims.language import Claim, SkipError
+from cvrpmd.claims.others import derandomized, matching, tour_splitting, tree_splitting
+from cvrpmd.claims.paper import (
     branchings,
-    derandomized,
-    faults,
     forest,
-    given,
     guarantee,
     lp,
-    matching,
-    optimum,
     paths,
-    polished,
-    premises,
     probability,
     pruning,
     pruning_proof,
@@ -25,19 +22,14 @@ from cvrpmd.claims import (
     splitting,
     splitting_cost,
     total,
-    tour_splitting,
-    tours,
-    tree_splitting,
 )
-from cvrpmd.claims.evidence import Evidence
-from cvrpmd.claims.language import Claim, SkipError
 from cvrpmd.claims.scope import parts_due
 from cvrpmd.errors import InputError
 from cvrpmd.run import Run
 from cvrpmd.verdict import ClaimResult, Inequality, Status, Verdict
 
 _IN_ORDER = (
-    *(premises, lp, branchings, paths, forest, probability, pruning, pruning_proof),
+    *(premises, complete, lp, branchings, paths, forest, probability, pruning, pruning_proof),
     *(splitting, sharing, splitting_cost, total, guarantee, derandomized),
     *(tree_splitting, tour_splitting, matching, tours, polished, given, optimum, faults),
 )

@@ -18,7 +18,7 @@ _RECORDS = {
 
 def parts_due(run: Run) -> set[str]:
     """The names of the modules whose claims apply. A test case's given records are not judged."""
-    parts = {"premises", "faults"}
+    parts = {"premises", "complete", "faults"}
     if run.start == "branchings" and run.lp is None:
         return parts | {"branchings"}
     parts |= {"tours", "optimum", *run.solutions.keys() & {"polished", GIVEN}}

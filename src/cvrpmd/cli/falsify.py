@@ -11,8 +11,8 @@ from cvrpmd import api, testing
 from cvrpmd.cli.console import notice, progress_bar, wants_colour, working
 from cvrpmd.constants import Constants
 from cvrpmd.plugins import load_stages
-from cvrpmd.testing.campaign import DEFAULT_SECONDS
-from cvrpmd.testing.summary import findings_document, findings_text
+from cvrpmd.search.campaign import DEFAULT_SECONDS
+from cvrpmd.search.summary import findings_document, findings_text
 
 
 def falsify(options: Namespace, constants: Constants) -> int:

@@ -11,9 +11,9 @@ from cvrpmd.constants import PAPER, Constants
 from cvrpmd.formats.saved_run import load_run
 from cvrpmd.report.terminal import failure_text
 from cvrpmd.run import Run, StageName, require_stage
-from cvrpmd.testing.as_code import regression_test
-from cvrpmd.testing.campaign import falsify
-from cvrpmd.testing.trial import case_of, trial
+from cvrpmd.search.as_code import regression_test
+from cvrpmd.search.campaign import falsify
+from cvrpmd.search.trial import case_of, trial
 from cvrpmd.verdict import Verdict
 
 

@@ -1,0 +1,1 @@
+"""Claims on every run, whatever its algorithm."""

@@ -1,0 +1,1 @@
+"""Claims on the other algorithms, one module for each."""

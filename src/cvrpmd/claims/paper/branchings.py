@@ -1,0 +1,75 @@
+"""Theorem 2, and how §2.1 applies it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from cvrpmd.claims.facts.graphs import adrift, connectivity_from
+from cvrpmd.claims.language import Checks, at_most, claim, equal, mismatches, no_nodes
+from cvrpmd.instance import Instance, Node
+from cvrpmd.records import Arc, Branching, Preflow
+from cvrpmd.run import Run
+
+Decompositions: TypeAlias = Sequence[Sequence[Branching]]
+
+
+@claim("branchings.record", "Theorem 2", "Each branching is a tree from r, with μ ≥ 0", gate=True)
+def are_trees(
+    instance: Instance, preflows: Sequence[Preflow], branchings: Decompositions
+) -> Checks:
+    nodes = set(range(len(instance.ids)))
+    yield equal(len(branchings), len(preflows), "decompositions and preflows")
+    for preflow, family in zip(preflows, branchings, strict=False):
+        for tree in family:
+            yield no_nodes(instance, {tree.root} - {preflow.root}, "a wrong root")
+            yield no_nodes(instance, tree.parent.keys() - nodes, "unknown nodes")
+            yield no_nodes(instance, adrift(tree.root, tree.parent), "not hanging from the root")
+        yield equal(sum(tree.weight < 0 for tree in family), 0, "negative weights")
+
+
+@claim("branchings.input", "§2.1", "Each block gives the preflow γ·x, with K = 2γ·z(v) ≤ 1")
+def preflows_are_scaled_blocks(run: Run, preflows: Sequence[Preflow]) -> Checks:
+    if run.lp is None:
+        return
+    gamma = run.constants.gamma
+    for number, (block, preflow) in enumerate(zip(run.lp.blocks, preflows, strict=True), 1):
+        scaled = [(arc, gamma * amount) for arc, amount in block.flow.items()]
+        wrong = mismatches(preflow.flow.items(), scaled) + (preflow.root != block.depot)
+        yield equal(wrong, 0, f"entries of preflow {number} that are not γ·x")
+        wanted = 2 * gamma * block.visits.get(block.farthest, 0)
+        yield equal(preflow.total, wanted, f"K of preflow {number}")
+        yield at_most(preflow.total, 1, f"K of preflow {number}")
+
+
+@claim("theorem-2.total", "Theorem 2", "The weights sum to K")
+def weights_sum_to_total(preflows: Sequence[Preflow], branchings: Decompositions) -> Checks:
+    for number, (preflow, family) in enumerate(zip(preflows, branchings, strict=True), 1):
+        yield equal(sum(tree.weight for tree in family), preflow.total, f"preflow {number}")
+
+
+@claim("theorem-2.arcs", "Theorem 2", "The branchings on an arc weigh at most its flow")
+def arcs_fit(instance: Instance, preflows: Sequence[Preflow], branchings: Decompositions) -> Checks:
+    for number, (preflow, family) in enumerate(zip(preflows, branchings, strict=True), 1):
+        load: defaultdict[Arc, Fraction] = defaultdict(Fraction)
+        for tree in family:
+            for head, tail in tree.parent.items():
+                load[tail, head] += tree.weight
+        for (tail, head), weight in load.items():
+            where = f"arc {instance.ids[tail]}→{instance.ids[head]} of preflow {number}"
+            yield at_most(weight, preflow.flow.get((tail, head), 0), where, (tail, head))
+
+
+@claim("theorem-2.coverage", "Theorem 2", "The branchings on a node weigh at least min(K, λ)")
+def nodes_are_covered(
+    instance: Instance, preflows: Sequence[Preflow], branchings: Decompositions
+) -> Checks:
+    for number, (preflow, family) in enumerate(zip(preflows, branchings, strict=True), 1):
+        connectivity = connectivity_from(preflow.root, preflow.flow)
+        cover: defaultdict[Node, Fraction] = defaultdict(Fraction)
+        for tree in family:
+            for node in tree.parent:
+                cover[node] += tree.weight
+        for node in {head for _, head in preflow.flow} - {preflow.root}:
+            where = f"node {instance.ids[node]} of preflow {number}"
+            yield at_most(min(preflow.total, connectivity(node)), cover[node], where, [node])

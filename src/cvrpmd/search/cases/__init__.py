@@ -1,0 +1,1 @@
+"""Hypothesis strategies that generate the cases of a search."""

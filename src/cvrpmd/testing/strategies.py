@@ -1,0 +1,35 @@
+"""Hypothesis strategies for instances, and for each stage's input alone."""
+
+from cvrpmd.search.cases.flows import lp_solutions, preflows
+from cvrpmd.search.cases.metrics import (
+    clustered_instances,
+    euclidean_instances,
+    far_depot_instances,
+    graph_instances,
+    instances,
+    line_instances,
+    manhattan_instances,
+    one_two_instances,
+    tree_instances,
+    ultrametric_instances,
+)
+from cvrpmd.search.cases.runs import cases
+from cvrpmd.search.cases.trees import forests, paths_with_trees
+
+__all__ = [
+    "cases",
+    "clustered_instances",
+    "euclidean_instances",
+    "far_depot_instances",
+    "forests",
+    "graph_instances",
+    "instances",
+    "line_instances",
+    "lp_solutions",
+    "manhattan_instances",
+    "one_two_instances",
+    "paths_with_trees",
+    "preflows",
+    "tree_instances",
+    "ultrametric_instances",
+]
