@@ -13,29 +13,29 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cvrpmd.algorithms.pipeline import Stages
     from cvrpmd.api import Result, check, check_solution, solve, verify
     from cvrpmd.builtin import example
     from cvrpmd.constants import PAPER, PRINTED, TIGHT, Constants
-    from cvrpmd.errors import CvrpmdError, InputError, StageError, UndecidedError
+    from cvrpmd.errors import ClaimError, CvrpmdError, InputError, StageError, UndecidedError
     from cvrpmd.exact import solve_exactly
     from cvrpmd.formats import read_instance, read_solution
     from cvrpmd.instance import Instance
     from cvrpmd.proofs import best_constants, prove
     from cvrpmd.run import Run
+    from cvrpmd.running.functions import Stages
     from cvrpmd.solution import Solution, Tour
 else:
     _HOMES = {
-        "algorithms.pipeline": ("Stages",),
         "api": ("Result", "check", "check_solution", "solve", "verify"),
         "builtin": ("example",),
         "constants": ("PAPER", "PRINTED", "TIGHT", "Constants"),
-        "errors": ("CvrpmdError", "InputError", "StageError", "UndecidedError"),
+        "errors": ("ClaimError", "CvrpmdError", "InputError", "StageError", "UndecidedError"),
         "exact": ("solve_exactly",),
         "formats": ("read_instance", "read_solution"),
         "instance": ("Instance",),
         "proofs": ("best_constants", "prove"),
         "run": ("Run",),
+        "running.functions": ("Stages",),
         "solution": ("Solution", "Tour"),
     }
 
@@ -53,6 +53,7 @@ __all__ = [
     "PAPER",
     "PRINTED",
     "TIGHT",
+    "ClaimError",
     "Constants",
     "CvrpmdError",
     "InputError",

@@ -1,26 +1,34 @@
 """Solving, verifying and checking: the pipeline, the claims and the reports put together."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import inf
 from numbers import Real
 from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeAlias, get_args
+from time import monotonic
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from frozendict import frozendict
 
-from cvrpmd.algorithms.pipeline import OURS, Stages, complete, with_solution
-from cvrpmd.claims import judge, select
-from cvrpmd.claims.scope import parts_due, stages_due
+from cvrpmd.algorithms import NAMES
+from cvrpmd.algorithms.pipeline import complete
+from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM
 from cvrpmd.constants import PAPER, Constants
-from cvrpmd.errors import InputError, StageError
+from cvrpmd.errors import InputError, StageError, UndecidedError
 from cvrpmd.formats.saved_run import load_run, save_run
 from cvrpmd.instance import Instance, NodeId
+from cvrpmd.judging import judge, select
+from cvrpmd.own_claims import OwnClaims, gathered
+from cvrpmd.rationals import Number
 from cvrpmd.report import measures
 from cvrpmd.report.document import verdict_document
 from cvrpmd.report.terminal import failure_text, verdict_text
-from cvrpmd.run import GIVEN, Algorithm, Run
+from cvrpmd.run import GIVEN, POLISHED, Run
+from cvrpmd.running.bench import with_solution
+from cvrpmd.running.functions import OURS, Stages
+from cvrpmd.setting import AlgorithmLike, case_for, require
 from cvrpmd.solution import Solution, Tour
 from cvrpmd.verdict import Verdict
 
@@ -30,7 +38,7 @@ if TYPE_CHECKING:
 NamedTours: TypeAlias = Iterable[tuple[NodeId, Iterable[NodeId]]]
 
 DEFAULT_TIME_LIMIT = 300
-_CHECKED_BY_SOLVE = select(["lp", "tours.feasible", "tours.bound", "stages.return"])
+_CHECKED_BY_SOLVE = select(["lp", "tours.feasible", "tours.bound", "stages"])
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,9 +65,9 @@ class Result(Verdict):
         """(cost − lower bound) / lower bound."""
         return measures.gap(self.cost, self.lower_bound)
 
-    def summary(self) -> str:
-        """The verdict, the figures and the table of claims, as the command line prints them."""
-        return verdict_text(self)
+    def summary(self, *, every_claim: bool = False) -> str:
+        """What the command line prints: the figures, the paper's statements and the verdict."""
+        return verdict_text(self, every_claim=every_claim)
 
     def as_json(self) -> dict[str, Any]:
         """What ``--json`` prints."""
@@ -79,7 +87,7 @@ class Result(Verdict):
 def solve(
     instance: Instance,
     *,
-    algorithm: Algorithm = "lp-rounding",
+    algorithm: AlgorithmLike = NAMES[0],
     constants: Constants = PAPER,
     seed: int = 0,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -87,10 +95,12 @@ def solve(
     stages: Stages = OURS,
     progress: "Callable[[Progress], None] | None" = None,
     stop: Callable[[], bool] | None = None,
+    ratio: Number | None = None,
 ) -> Result:
     """Feasible tours, at most 3.9365 times the optimum in expectation, and a proven lower bound.
 
     Args:
+        algorithm: The name of one of ours, or your own function from an instance to tours.
         seed: The same seed gives the same tours, unless a time limit cuts the work short.
         time_limit: Seconds for the LP. At the limit its best solution so far is rounded, and the
             guarantee grows by the LP's gap.
@@ -98,13 +108,16 @@ def solve(
         stages: Functions to use in place of ours.
         progress: Called with the LP's value and bound as they close in.
         stop: Polled while solvers run. Returning true acts like reaching their time limits.
+        ratio: A factor over the optimum that you claim for the algorithm's tours.
 
     Raises:
         StageError: A stage raised, or its tours or its bound failed their exact check.
     """
-    case = _case(instance, algorithm, constants, seed)
+    case, stages = case_for(instance, algorithm, constants, seed, stages, ratio)
     run = _run(case, stages, time_limit, polish, progress, stop)
     result = _result(judge(run, only=_CHECKED_BY_SOLVE))
+    if result.errors:
+        raise UndecidedError(f"{result.errors[0].id} was not judged: {result.errors[0].reason}")
     if result.failures:
         raise StageError(" ".join(failure_text(result.failures[0], instance).split()))
     return result
@@ -113,7 +126,7 @@ def solve(
 def verify(
     instance: Instance,
     *,
-    algorithm: Algorithm = "lp-rounding",
+    algorithm: AlgorithmLike = NAMES[0],
     constants: Constants = PAPER,
     seed: int = 0,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -123,49 +136,70 @@ def verify(
     stop: Callable[[], bool] | None = None,
     exact: bool = True,
     solution: Solution | NamedTours | None = None,
+    ratio: Number | None = None,
+    claims: OwnClaims = (),
+    guarantees: bool = False,
 ) -> Result:
     """Solve as :func:`solve` does, then judge every claim. A failure is reported, not raised.
 
     Args:
         exact: Whether to compute the optimum of a tiny instance, and certify ratios against it.
+            That shares the time limit. If it is not reached, the claims that need it are skipped.
         solution: Another solver's tours, to be checked and measured against our lower bound.
             They may be given by id, in the form of :attr:`Result.tours`.
+        claims: Your own claims, or modules that define them.
+        guarantees: Whether to judge only what the stages must deliver, and not their method.
     """
-    from cvrpmd.exact import solve_exactly
     from cvrpmd.exact.limits import within_limit
 
-    case = _case(instance, algorithm, constants, seed)
+    started, own = monotonic(), gathered(claims)
+    case, stages = case_for(instance, algorithm, constants, seed, stages, ratio)
     given = None if solution is None else _solution(instance, solution)
     run = _run(case, stages, time_limit, polish, progress, stop)
+    no_optimum = NO_OPTIMUM
     if exact and within_limit(instance):
-        run = replace(run, optimum=solve_exactly(instance))
+        try:
+            seconds = started + time_limit + polish - monotonic()
+            run = replace(run, optimum=_optimum(run.instance, seconds, stop))
+        except UndecidedError as error:
+            no_optimum = f"there is no exact optimum ({error})"
     if given is not None:
         run = replace(run, solutions=frozendict({**run.solutions, GIVEN: given}))
-    return _result(judge(run))
+    verdict = judge(run, claims=own, guarantees=guarantees)
+    explained = (
+        replace(result, reason=no_optimum) if result.reason == NO_OPTIMUM else result
+        for result in verdict.claims
+    )
+    return _result(replace(verdict, claims=tuple(explained)))
 
 
-def check(saved: Run | str | PathLike[str]) -> Result:
-    """Judge a saved run or counterexample again. No solver is loaded and no stage is run."""
-    verdict = judge(saved if isinstance(saved, Run) else load_run(saved))
-    return Result(verdict.run, verdict.claims, from_file=True)
+def check(
+    saved: Run | str | PathLike[str],
+    *,
+    instance: Instance | None = None,
+    claims: OwnClaims = (),
+    guarantees: bool = False,
+) -> Result:
+    """Judge a saved run or counterexample again. No solver is loaded and no stage is run.
+
+    Args:
+        instance: The instance that the run should be about. A file cannot vouch for its own.
+        claims: Your own claims. Those that the file lists are judged only if they are given here.
+        guarantees: Whether to judge only what the stages must deliver, and not their method.
+    """
+    if instance is not None:
+        require(instance, Instance, "instance")
+    run = saved if isinstance(saved, Run) else load_run(saved)
+    verdict = judge(run, claims=claims, guarantees=guarantees, from_file=True, instance=instance)
+    return _result(verdict)
 
 
 def check_solution(instance: Instance, solution: Solution | NamedTours) -> Result:
     """Whether anyone's tours are feasible, and what they cost."""
-    _require(instance, Instance, "instance")
+    require(instance, Instance, "instance")
     solution = _solution(instance, solution)
     run = Run(instance, solutions=frozendict({"listed": solution}), solution=solution)
     return _result(judge(run, only=["tours.feasible"]))
-
-
-def _case(instance: Instance, algorithm: Algorithm, constants: Constants, seed: int) -> Run:
-    _require(instance, Instance, "instance")
-    _require(constants, Constants, "constants")
-    if algorithm not in get_args(Algorithm):
-        raise InputError(f"algorithm is one of {', '.join(get_args(Algorithm))}, not {algorithm!r}")
-    if not hasattr(seed, "__index__") or seed < 0:
-        raise InputError(f"the seed must be a whole number from 0, not {seed!r}")
-    return Run(instance, constants, algorithm, int(seed))
 
 
 def _run(
@@ -176,10 +210,6 @@ def _run(
     progress: "Callable[[Progress], None] | None",
     stop: Callable[[], bool] | None,
 ) -> Run:
-    _require(stages, Stages, "stages")
-    if idle := [name for name in stages.replaced() if name not in stages_due(parts_due(case))]:
-        reason = "with k ≤ 2" if case.by_matching else f"in the algorithm {case.algorithm}"
-        raise InputError(f"the stage {idle[0]} is replaced, but never runs {reason}")
     if not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit must be at least 0 seconds, not {time_limit}")
     if not (isinstance(polish, Real) and 0 <= polish < inf):
@@ -188,20 +218,27 @@ def _run(
         from cvrpmd.algorithms import polish as polishing
 
         polishing.require_pyvrp()
-    run = complete(case, stages, time_limit=time_limit, progress=progress, stop=stop)
+
+    def report(state: "Progress") -> None:
+        with suppress(OSError):  # a display that cannot be written to is no reason to stop
+            if progress:
+                progress(state)
+
+    run = complete(case, stages, time_limit=time_limit, progress=progress and report, stop=stop)
     if polish and run.solution and not run.by_matching and judge(run, only=_CHECKED_BY_SOLVE):
         better = polishing.polish(run.instance, run.solution, polish, run.seed, stop)
-        run = with_solution(run, "polished", better)
+        run = with_solution(run, POLISHED, better)
     return run
 
 
+def _optimum(instance: Instance, seconds: float, stop: Callable[[], bool] | None) -> Solution:
+    from cvrpmd.exact import solve_exactly
+
+    return solve_exactly(instance)
+
+
 def _result(verdict: Verdict) -> Result:
-    return Result(verdict.run, verdict.claims)
-
-
-def _require(value: object, kind: type, name: str) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"{name} must be a cvrpmd.{kind.__name__}, not {value!r:.60}")
+    return Result(verdict.run, verdict.claims, verdict.from_file, verdict.guarantees_only)
 
 
 def _solution(instance: Instance, tours: Solution | NamedTours) -> Solution:

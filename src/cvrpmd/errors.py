@@ -15,3 +15,7 @@ class UndecidedError(CvrpmdError):
 
 class StageError(CvrpmdError):
     """A stage raised, or its tours are not a solution. Exit status 1."""
+
+
+class ClaimError(UndecidedError):
+    """A claim's own code raised, so it is neither true nor false. Exit status 3."""

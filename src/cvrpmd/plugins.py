@@ -7,9 +7,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from cvrpmd.algorithms.pipeline import Stages
 from cvrpmd.errors import InputError
 from cvrpmd.run import require_stage
+from cvrpmd.running.functions import Stages
 
 
 def load_stages(specs: Iterable[str]) -> Stages:

@@ -7,9 +7,9 @@ The claims recompute each cost and each set in it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from frozendict import frozendict
 
@@ -112,6 +112,27 @@ class Sampling:
     uncovered: frozenset[Node]
     candidate_paths: tuple[Path, ...] = ()
     sampled: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One way for the sampling to end: the indices of the sampled candidates, and its chance."""
+
+    chance: Fraction
+    sampled: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Coins:
+    """How a user's ``paths`` stage was seen to sample, when it was tried on other draws.
+
+    Attributes:
+        law: ``"independent"`` if it took just the candidates heavier than their draws,
+            ``"listed"`` if ``outcomes`` is its whole distribution, and else ``"unknown"``.
+    """
+
+    law: Literal["independent", "listed", "unknown"]
+    outcomes: tuple[Outcome, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -218,14 +239,24 @@ class SplitPath:
 
 @dataclass(frozen=True)
 class Splitting:
-    """Every path, split."""
+    """Every path, split.
+
+    Attributes:
+        others: Tours that come from no offset. The paper's method makes none.
+    """
 
     paths: tuple[SplitPath, ...]
+    others: tuple[Tour, ...] = field(default=(), metadata={"since": 2})
+
+    @classmethod
+    def of(cls, tours: Iterable[Tour]) -> Splitting:
+        """The record of a stage that finds its tours in some other way than by offsets."""
+        return cls((), tuple(tours))
 
     @property
     def tours(self) -> tuple[Tour, ...]:
         """The tours that are kept."""
-        return tuple(tour for path in self.paths for tour in path.tours)
+        return (*(tour for path in self.paths for tour in path.tours), *self.others)
 
 
 @dataclass(frozen=True)
@@ -235,6 +266,11 @@ class TreeSplitting:
     forest: Forest
     steps: tuple[PrunedTour, ...]
     rest: tuple[Tour, ...]
+
+    @property
+    def tours(self) -> tuple[Tour, ...]:
+        """All its tours."""
+        return (*(step.tour for step in self.steps), *self.rest)
 
 
 @dataclass(frozen=True)

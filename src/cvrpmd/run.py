@@ -15,6 +15,7 @@ from cvrpmd.instance import Instance
 from cvrpmd.records import (
     Branching,
     Candidate,
+    Coins,
     Forest,
     LpSolution,
     Preflow,
@@ -26,26 +27,30 @@ from cvrpmd.records import (
 )
 from cvrpmd.solution import Solution
 
-Algorithm: TypeAlias = Literal[
-    "lp-rounding", "derandomized", "tree-splitting", "tour-splitting", "best"
+StageName: TypeAlias = Literal[
+    "lp", "preflow", "branchings", "paths", "forest", "pruning", "splitting", "tsp"
 ]
-StageName: TypeAlias = Literal["lp", "branchings", "paths", "forest", "pruning", "splitting", "tsp"]
+CallName: TypeAlias = Literal[StageName, "algorithm"]
+"""What a user's function may stand in for: a stage, or the whole algorithm."""
 
+STAGES: tuple[StageName, ...] = get_args(StageName)
+
+POLISHED = "polished"
 GIVEN = "given"
 """The name, among a run's solutions, of one that another solver made."""
 
 
 def require_stage(name: str) -> None:
     """Raise an ``InputError`` that lists the stages, unless ``name`` is one."""
-    if name not in (known := get_args(StageName)):
-        raise InputError(f"there is no stage {name!r}; the stages are {', '.join(known)}")
+    if name not in STAGES:
+        raise InputError(f"there is no stage {name!r}; the stages are {', '.join(STAGES)}")
 
 
 @dataclass(frozen=True)
 class Fault:
     """A stage raised, or returned something that is not its record. ``given`` quotes its input."""
 
-    stage: StageName
+    stage: CallName
     message: str
     given: str = ""
 
@@ -55,26 +60,32 @@ class Run:
     """What the claims judge, and what a saved run holds. A record not made is ``None``.
 
     Attributes:
+        algorithm: The name of one of ours, or ``MODULE:FUNCTION`` for a user's own. That is a
+            label, and is never imported.
         start: The first stage that ran. A test case starts later than ``"lp"``: the records
             before it are its input, and are not judged.
         replaced: The stages that were a user's own functions.
-        preflows: γ·x for each block of ``lp``, in order.
+        preflows: What is decomposed for each block of ``lp``, in order. The paper's is γ·x.
         branchings: The decomposition of each preflow.
         draws: A number in [0, 1) for each candidate, which is sampled if its weight is larger.
-        solutions: The tours of each algorithm that ran, by its name. Capacities 1 and 2 have
-            only ``"matching"``. ``"polished"`` is present if polishing was asked for, and
-            ``"given"`` is another solver's, which is judged but is never the answer.
-        solution: The answer: the cheapest of ``solutions``.
+        solutions: The tours of each algorithm that ran, by its name. ``"polished"`` is present
+            if polishing was asked for, and ``"given"`` is another solver's, which is judged but
+            is never the answer.
+        solution: The answer: the cheapest of ``solutions`` in the source's own distances.
         bound: A proven lower bound on the optimum, in the instance's integer units.
         optimum: An optimal solution in the metric, on tiny instances.
+        ratio: A factor over the optimum that the user claims for the algorithm's tours.
+        coins: How a replaced ``paths`` stage samples.
+        changed_input: The user's functions that changed what they were given.
+        own_claims: The ids of the user's claims that the run was judged by.
     """
 
     instance: Instance
     constants: Constants = PAPER
-    algorithm: Algorithm = "lp-rounding"
+    algorithm: str = "lp-rounding"
     seed: int = 0
     start: StageName = "lp"
-    replaced: tuple[StageName, ...] = ()
+    replaced: tuple[CallName, ...] = ()
     lp: LpSolution | None = None
     preflows: tuple[Preflow, ...] | None = None
     branchings: tuple[tuple[Branching, ...], ...] | None = None
@@ -90,6 +101,10 @@ class Run:
     bound: Fraction | None = None
     optimum: Solution | None = None
     fault: Fault | None = None
+    ratio: Fraction | None = field(default=None, metadata={"since": 2})
+    coins: Coins | None = field(default=None, metadata={"since": 2})
+    changed_input: tuple[CallName, ...] = field(default=(), metadata={"since": 2})
+    own_claims: tuple[str, ...] = field(default=(), metadata={"since": 2})
 
     @property
     def candidates(self) -> tuple[Candidate, ...] | None:
@@ -104,9 +119,23 @@ class Run:
         )
 
     @property
+    def by_own_algorithm(self) -> bool:
+        """Whether the algorithm is a user's function."""
+        return ":" in self.algorithm
+
+    @property
     def by_matching(self) -> bool:
-        """Whether the capacity is so small that a matching replaces every algorithm."""
-        return self.instance.capacity <= 2 and self.start == "lp"
+        """Whether the capacity is so small that a matching replaces each of our algorithms."""
+        return self.instance.capacity <= 2 and self.start == "lp" and not self.by_own_algorithm
+
+    @property
+    def answers(self) -> dict[str, Solution]:
+        """The solutions that the algorithm itself made: neither polished nor given."""
+        return {name: s for name, s in self.solutions.items() if name not in (POLISHED, GIVEN)}
+
+    def starts_by(self, stage: StageName) -> bool:
+        """Whether ``stage`` comes no earlier than the first one that ran."""
+        return STAGES.index(self.start) <= STAGES.index(stage)
 
     def __repr__(self) -> str:
         return (

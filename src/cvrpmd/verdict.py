@@ -10,7 +10,8 @@ from typing import Literal, TypeAlias
 from cvrpmd.instance import Node
 from cvrpmd.run import Run
 
-Status: TypeAlias = Literal["holds", "fails", "vacuous", "skipped"]
+Status: TypeAlias = Literal["holds", "fails", "vacuous", "skipped", "error"]
+Kind: TypeAlias = Literal["guarantee", "method"]
 Relation: TypeAlias = Literal["<=", "=="]
 
 
@@ -54,10 +55,17 @@ class ClaimResult:
 
     Attributes:
         source: Where the claim stands in the paper, or ``"ours"``.
-        status: ``"vacuous"`` if its premise never arose, ``"skipped"`` if it could not be judged.
+        status: ``"vacuous"`` if its premise never arose, ``"skipped"`` if it could not be judged,
+            and ``"error"`` if the claim's own code raised.
         checks: How many comparisons were made.
         closest: The worst violation, or else the comparison nearest to failing.
         reason: Why it was skipped, or why it failed without a comparison.
+        kind: A ``"guarantee"`` is something that a stage must deliver. A ``"method"`` claim says
+            how the paper delivers it.
+        departure: Whether it fails only in that a user's stage does not follow the paper's method.
+        own: Whether a user wrote the claim.
+        replaces: Whether that claim stands in the place of our claim with the same id.
+        drawing: The drawing on which a failure is best seen.
     """
 
     id: str
@@ -67,6 +75,11 @@ class ClaimResult:
     checks: int = 0
     closest: Inequality | None = None
     reason: str = ""
+    kind: Kind = "guarantee"
+    departure: bool = False
+    own: bool = False
+    replaces: bool = False
+    drawing: str = field(default="tours", repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,11 +87,13 @@ class Verdict:
     """A run and every claim's result on it: checked on this instance, not proved for all.
 
     ``from_file`` says that the run was loaded, so that nothing is known of the code that made it.
+    ``guarantees_only`` says that the claims on the paper's method were left out.
     """
 
     run: Run
     claims: tuple[ClaimResult, ...]
     from_file: bool = field(default=False, compare=False)
+    guarantees_only: bool = False
 
     @property
     def failures(self) -> tuple[ClaimResult, ...]:
@@ -86,9 +101,24 @@ class Verdict:
         return tuple(result for result in self.claims if result.status == "fails")
 
     @property
+    def refutations(self) -> tuple[ClaimResult, ...]:
+        """The failures that are more than a departure from the paper's method."""
+        return tuple(result for result in self.failures if not result.departure)
+
+    @property
+    def departures(self) -> tuple[ClaimResult, ...]:
+        """The failures that say only that a user's stage works otherwise than the paper's."""
+        return tuple(result for result in self.failures if result.departure)
+
+    @property
+    def errors(self) -> tuple[ClaimResult, ...]:
+        """The claims whose own code raised. They are neither true nor false."""
+        return tuple(result for result in self.claims if result.status == "error")
+
+    @property
     def holds(self) -> bool:
-        """Whether no claim fails."""
-        return not self.failures
+        """Whether no claim fails or raises."""
+        return not (self.failures or self.errors)
 
     def __bool__(self) -> bool:
         return self.holds

@@ -1,1 +1,7 @@
-"""One module for each algorithm, and the pipeline that runs their stages."""
+"""One module for each algorithm. Each defines the value ``ALGORITHM``.
+
+This list loads no library, so that ``--help`` is quick.
+"""
+
+NAMES = ("lp-rounding", "derandomized", "tree-splitting", "tour-splitting", "best")
+"""Ours, each named like its module. The first is the default. ``best`` runs the rest."""

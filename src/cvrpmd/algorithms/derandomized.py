@@ -6,12 +6,19 @@ So E[Φ] is exact and linear in each coin, and one of a coin's two sides does no
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import floor, prod
 
+from cvrpmd.algorithms import lp_rounding
+from cvrpmd.algorithms.definition import Guarantee
+from cvrpmd.claims.others import derandomized as claims
+from cvrpmd.claims.scope import Part
 from cvrpmd.constants import Constants
 from cvrpmd.instance import Instance, Node
-from cvrpmd.records import Candidate, Path
+from cvrpmd.records import Candidate, Path, Sampling
+from cvrpmd.run import Run
+from cvrpmd.running.bench import Bench
 from cvrpmd.stages import cheapest_forest
 
 
@@ -78,3 +85,37 @@ def _penalties(instance: Instance, constants: Constants) -> Iterator[tuple[list[
                 cluster[member] = joined, length
             else:
                 del cluster[member]
+
+
+def _run(bench: Bench) -> None:
+    def toss(candidates: Sequence[Candidate]) -> tuple[Fraction, ...]:
+        zeros = (Fraction(0),) * len(candidates)
+        paths = bench.call("paths", Sampling, bench.instance, candidates, zeros).candidate_paths
+        with bench.blaming("paths"):
+            return fix_draws(bench.instance, bench.constants, candidates, paths)
+
+    bench.keep(draws=None, sampling=None, forest=None, pruning=None, splitting=None)
+    lp_rounding.round_lp(bench, ALGORITHM.name, toss)
+
+
+def _guarantee(run: Run) -> Guarantee | None:
+    expected = lp_rounding.ratio_of(run)
+    return expected._replace(in_expectation=False) if expected else None
+
+
+ALGORITHM = replace(
+    lp_rounding.ALGORITHM,
+    name="derandomized",
+    run=_run,
+    parts=(
+        *lp_rounding.PARTS,
+        Part(
+            claims, since="paths", drawing="paths", says="The fixed coins do no worse than chance"
+        ),
+    ),
+    guarantee=_guarantee,
+    inputs={start: lp_rounding.INPUTS[start] for start in ("branchings", "paths")},
+    pressed=("derandomized.cost",),
+    is_ours=True,
+    is_random=False,
+)

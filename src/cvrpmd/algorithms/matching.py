@@ -1,44 +1,61 @@
-"""Capacities 1 and 2, solved to optimality, and the matching that Christofides needs too."""
+"""Capacities 1 and 2, solved to optimality. This takes the place of each of our algorithms."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
+from fractions import Fraction
 from itertools import combinations
+from math import lcm
 
+from cvrpmd.algorithms.definition import Algorithm, Guarantee
+from cvrpmd.claims.others import matching as claims
+from cvrpmd.claims.scope import OwnBound, Part
 from cvrpmd.instance import Instance, Node
+from cvrpmd.running.bench import Bench
 from cvrpmd.solution import Solution, Tour
+from cvrpmd.stages.tsp import heaviest_matching
 
 
-def solve_by_matching(instance: Instance) -> Solution:
-    """An optimal solution for k ≤ 2: pair the clients so as to save most over single tours."""
-    alone = {client: _cheapest_tour(instance, (client,)) for client in instance.clients}
-    savings = []
-    for pair in combinations(instance.clients, 2) if instance.capacity > 1 else ():
-        first, second = pair
-        links = min(instance.cost(first, r) + instance.cost(r, second) for r in instance.depots)
-        saving = alone[first].cost + alone[second].cost - links - instance.cost(*pair)
-        if saving > 0:
-            savings.append((first, second, saving))
-    pairs = heaviest_matching(len(instance.ids), savings)
-    paired = {client for pair in pairs for client in pair}
-    singles = [tour for client, tour in alone.items() if client not in paired]
-    return Solution((*(_cheapest_tour(instance, pair) for pair in pairs), *singles))
+def solve_by_matching(instance: Instance, *, stated: bool = False) -> Solution:
+    """An optimal solution for k ≤ 2: pair the clients so as to save most over single tours.
 
-
-def heaviest_matching(
-    size: int, edges: Iterable[tuple[int, int, int]], *, largest: bool = False
-) -> list[tuple[int, int]]:
-    """A maximum-weight matching on nodes below ``size``; among the largest ones if ``largest``.
-
-    rustworkx works in 128-bit integers, so it is as exact as networkx, at compiled speed.
+    With ``stated`` it is optimal in the source's own distances, even where they are no metric.
     """
-    import rustworkx as rx
+    price: Callable[[Tour], int | Fraction]
+    price = (lambda tour: tour.stated_cost(instance)) if stated else (lambda tour: tour.cost)
 
-    graph: rx.PyGraph[None, int] = rx.PyGraph()
-    graph.add_nodes_from([None] * size)
-    graph.add_edges_from(list(edges))
-    matching = rx.max_weight_matching(graph, max_cardinality=largest, weight_fn=int)
-    return sorted((min(pair), max(pair)) for pair in matching)
+    def cheapest(*clients: Node) -> Tour:
+        return min((Tour.through(instance, depot, clients) for depot in instance.depots), key=price)
+
+    alone = {client: price(cheapest(client)) for client in instance.clients}
+    savings = {}
+    for first, second in combinations(instance.clients if instance.capacity > 1 else (), 2):
+        if stated:
+            together = price(cheapest(first, second))
+        else:
+            links = (instance.cost(first, r) + instance.cost(r, second) for r in instance.depots)
+            together = min(links) + instance.cost(first, second)
+        if (saving := alone[first] + alone[second] - together) > 0:
+            savings[first, second] = saving
+    unit = lcm(*(saving.denominator for saving in savings.values()))
+    edges = ((*pair, int(saving * unit)) for pair, saving in savings.items())
+    pairs = heaviest_matching(len(instance.ids), edges)
+    paired = {client for pair in pairs for client in pair}
+    singles = [cheapest(client) for client in instance.clients if client not in paired]
+    return Solution((*(cheapest(*pair) for pair in pairs), *singles))
 
 
-def _cheapest_tour(instance: Instance, clients: tuple[Node, ...]) -> Tour:
-    tours = (Tour.through(instance, depot, clients) for depot in instance.depots)
-    return min(tours, key=lambda tour: tour.cost)
+def _run(bench: Bench) -> None:
+    optimal = solve_by_matching(bench.instance)
+    bench.answer(claims.IN_METRIC, optimal.tours)
+    bench.bound = Fraction(optimal.cost)
+    if bench.instance.stated is not None:
+        bench.answer(claims.AS_STATED, solve_by_matching(bench.instance, stated=True).tours)
+
+
+ALGORITHM = Algorithm(
+    claims.IN_METRIC,
+    _run,
+    parts=(Part(claims, says="For k ≤ 2 the matching is optimal"),),
+    guarantee=lambda _: Guarantee(Fraction(1), "by the matching"),
+    bound=OwnBound("by the matching", claims.matched_cost),
+    extras=(claims.AS_STATED,),
+)

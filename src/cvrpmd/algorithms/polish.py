@@ -1,4 +1,4 @@
-"""Shorter tours from PyVRP's local search. They are kept only if the guarantee survives."""
+"""Shorter tours from PyVRP's local search. They are kept only if they cost less."""
 
 from __future__ import annotations
 
@@ -41,8 +41,8 @@ def polish(
 ) -> Solution:
     """The best tours that PyVRP finds from ``solution``, or else ``solution`` itself.
 
-    The result is feasible, and no dearer in the metric or in the source's own distances. Both are
-    checked exactly. The search ends after ``seconds``, or once ``stop``, which is asked before
+    The result is feasible, and no dearer in the source's own distances. Both are checked
+    exactly. The search ends after ``seconds``, or once ``stop``, which is asked before
     each iteration, returns true. The same seed and number of iterations give the same tours.
     """
     if not _is_feasible(instance, solution):
@@ -84,15 +84,13 @@ def _search(
     def consider(routes: pyvrp.Solution) -> None:
         nonlocal kept
         found = _from_pyvrp(instance, routes)
-        if (
-            _is_feasible(instance, found)
-            and (start is None or found.cost <= start.cost)
-            and (kept is None or found.stated_cost(instance) < kept.stated_cost(instance))
+        if _is_feasible(instance, found) and (
+            kept is None or found.stated_cost(instance) < kept.stated_cost(instance)
         ):
             kept = found
 
     class Watcher(pyvrp.IteratedLocalSearchCallbacks):
-        """PyVRP's last best may be dearer in the metric while an earlier one is not."""
+        """PyVRP's distances are rounded, so its last best may not be the cheapest."""
 
         def on_best(self, best: pyvrp.Solution) -> None:
             consider(best)

@@ -1,16 +1,29 @@
 """Tour splitting (Li and Simchi-Levi), as §1.2 reviews it."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
-from cvrpmd.algorithms.matching import heaviest_matching
+from cvrpmd.algorithms.definition import Algorithm, Guarantee
+from cvrpmd.claims.others import tour_splitting as claims
+from cvrpmd.claims.scope import Part
 from cvrpmd.constants import PAPER
+from cvrpmd.drawing.charges import Account, Item, Meter
+from cvrpmd.drawing.records import splitting_scene
+from cvrpmd.drawing.scenes import Scene
 from cvrpmd.instance import Instance, Node
 from cvrpmd.metric import Matrix
 from cvrpmd.records import Path, TourSplitting
-from cvrpmd.stages import cheapest_forest, split
+from cvrpmd.run import Run
+from cvrpmd.running.bench import Bench
+from cvrpmd.stages import split
+from cvrpmd.stages.tsp import christofides
+
+__all__ = ["ALGORITHM", "christofides", "contracted_metric", "split_tour"]
+
+NAME = "tour-splitting"
 
 
 def contracted_metric(instance: Instance) -> Matrix:
@@ -20,24 +33,6 @@ def contracted_metric(instance: Instance) -> Matrix:
     matrix: Matrix = np.minimum(instance.distances[np.ix_(nodes, nodes)], radial[:, None] + radial)
     matrix.setflags(write=False)
     return matrix
-
-
-def christofides(matrix: Matrix) -> tuple[int, ...]:
-    """The nodes of a metric in the order of a tour of at most 1.5 times the shortest.
-
-    networkx's own version matches in pure Python, which takes minutes at a thousand nodes.
-    """
-    import networkx as nx
-
-    graph: nx.MultiGraph[int] = nx.MultiGraph()
-    graph.add_node(0)
-    for tree in cheapest_forest(Instance(matrix, (0,), 1), frozenset(range(1, len(matrix)))).trees:
-        graph.add_edges_from(tree.parent.items())
-    odd = [node for node, degree in graph.degree if degree % 2]
-    longest = int(matrix.max())
-    closeness = ((a, b, longest - matrix.item(a, b)) for a, b in combinations(odd, 2))
-    graph.add_edges_from(heaviest_matching(len(matrix), closeness, largest=True))
-    return tuple(dict.fromkeys([0, *(edge[0] for edge in nx.eulerian_circuit(graph, source=0))]))
 
 
 def split_tour(instance: Instance, order: Sequence[int]) -> TourSplitting:
@@ -58,3 +53,49 @@ def split_tour(instance: Instance, order: Sequence[int]) -> TourSplitting:
     cost = sum(path.cost + instance.depot_distance(path.clients[-1]) for path in paths)
     # With no trees to class as short or tall, the constants play no part.
     return TourSplitting(tuple(cycle), cost, split(instance, PAPER, paths, ()))
+
+
+def _run(bench: Bench) -> None:
+    order = bench.call("tsp", tuple[int, ...], contracted_metric(bench.instance))
+    with bench.blaming("tsp"):
+        record = split_tour(bench.instance, order)
+    bench.keep(tour_splitting=record)
+    bench.answer(NAME, record.splitting.tours)
+
+
+def _account(run: Run, meter: Meter) -> Account | None:
+    if (record := run.tour_splitting) is None:
+        return None
+    cycle = record.cycle_cost / run.instance.scale
+    costs = (Item("splitting", "tours split from it", meter.tours(record.splitting.tours)),)
+    charges = (
+        Item("2·c(tour)", "the tour with the depots contracted", 2 * cycle),
+        Item("lb", "the radial bound", meter.share(run.instance.clients)),
+    )
+    return Account("Tour splitting", costs, charges)
+
+
+def _scenes(run: Run) -> dict[str, Scene]:
+    record = run.tour_splitting
+    return {NAME: splitting_scene("Tour splitting", record.splitting, ())} if record else {}
+
+
+ALGORITHM = Algorithm(
+    NAME,
+    _run,
+    parts=(
+        Part(
+            claims,
+            ("tsp",),
+            ("tour_splitting",),
+            drawing=NAME,
+            says="Tour splitting costs at most 2·tour + lb",
+        ),
+    ),
+    tours=lambda run: run.tour_splitting.splitting.tours if run.tour_splitting else (),
+    # No claim can tell that Christofides made the tour.
+    guarantee=lambda _: Guarantee(Fraction(4), rests_on_code=True),
+    account=_account,
+    scenes=_scenes,
+    pressed=("tour-splitting.cost", "tour-splitting.tsp"),
+)

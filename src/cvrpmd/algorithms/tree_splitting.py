@@ -1,9 +1,22 @@
 """Tree splitting (Harks, König and Matuschke), as §1.2 reviews it."""
 
+from fractions import Fraction
+
+from cvrpmd.algorithms.definition import Algorithm, Guarantee
+from cvrpmd.claims.others import tree_splitting as claims
+from cvrpmd.claims.scope import Part
+from cvrpmd.drawing.charges import Account, Item, Meter
+from cvrpmd.drawing.records import group_layers, tour_edges, tree_edges
+from cvrpmd.drawing.scenes import FAINT, INK, Lines, Scene
 from cvrpmd.instance import Instance
 from cvrpmd.records import Forest, PrunedTour, TreeSplitting
+from cvrpmd.run import Run
+from cvrpmd.running.bench import Bench
 from cvrpmd.solution import Tour
 from cvrpmd.stages.groups import ShrinkingTree, linked_tour
+from cvrpmd.words import count
+
+NAME = "tree-splitting"
 
 
 def split_trees(instance: Instance, forest: Forest) -> TreeSplitting:
@@ -16,7 +29,7 @@ def split_trees(instance: Instance, forest: Forest) -> TreeSplitting:
     for original in forest.trees:
         tree = ShrinkingTree(instance, original)
         for hub in filter(tree.overfull, tree.hubs()):
-            for group in tree.groups(hub):
+            for group in tree.at(hub).groups:
                 if 2 * len(group.uncovered) >= instance.capacity:
                     steps.append(
                         PrunedTour(linked_tour(instance, group.uncovered), hub, group.heads)
@@ -25,3 +38,61 @@ def split_trees(instance: Instance, forest: Forest) -> TreeSplitting:
         if clients := tree.nodes():
             rest.append(Tour.through(instance, tree.root, clients))
     return TreeSplitting(forest, tuple(steps), tuple(rest))
+
+
+def _run(bench: Bench) -> None:
+    forest = bench.call("forest", Forest, bench.instance, frozenset(bench.instance.clients))
+    with bench.blaming("forest"):
+        record = split_trees(bench.instance, forest)
+    bench.keep(tree_splitting=record)
+    bench.answer(NAME, record.tours)
+
+
+def _account(run: Run, meter: Meter) -> Account | None:
+    if (record := run.tree_splitting) is None:
+        return None
+    costs = (
+        Item("groups", "tours cut from the forest", meter.tours(s.tour for s in record.steps)),
+        Item("rest", "tours for what remains", meter.tours(record.rest)),
+    )
+    charges = (
+        Item("2·c(F)", "the forest, there and back", 2 * meter.trees(record.forest.trees)),
+        Item("2·lb", "twice the radial bound", 2 * meter.share(run.instance.clients)),
+    )
+    return Account("Tree splitting", costs, charges)
+
+
+def _scenes(run: Run) -> dict[str, Scene]:
+    if (record := run.tree_splitting) is None:
+        return {}
+    caption = (
+        f"{count(len(record.steps), 'tour')} cut from the forest, each in the colour of its "
+        f"group, and {len(record.rest)} for what remains."
+    )
+    remaining = [edge for tour in record.rest for edge in tour_edges(tour)]
+    layers = [
+        Lines("forest", tree_edges(record.forest.trees), FAINT),
+        Lines("remaining tour", remaining, INK, 0.9, dashed=True),
+        *group_layers(record.forest.trees, record.steps),
+    ]
+    return {NAME: Scene("Tree splitting", caption, layers)}
+
+
+ALGORITHM = Algorithm(
+    NAME,
+    _run,
+    parts=(
+        Part(
+            claims,
+            ("forest",),
+            ("tree_splitting",),
+            drawing=NAME,
+            says="Tree splitting costs at most 2·forest + 2·lb",
+        ),
+    ),
+    tours=lambda run: run.tree_splitting.tours if run.tree_splitting else (),
+    guarantee=lambda _: Guarantee(Fraction(4)),
+    account=_account,
+    scenes=_scenes,
+    pressed=("tree-splitting.cost",),
+)

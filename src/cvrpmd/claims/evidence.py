@@ -2,26 +2,71 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from cvrpmd.claims.dual_bound import certified_bound
-from cvrpmd.claims.facts.expectations import Expectations, expectations
+from cvrpmd.claims.facts.expectations import Expectations, expectations, listed_expectations
 from cvrpmd.claims.facts.graphs import minimum_forest, tour_cost
 from cvrpmd.claims.facts.layouts import Layout
+from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM, OptimumBounds
 from cvrpmd.claims.facts.replay import Cut, replay
 from cvrpmd.claims.language import SkipError
-from cvrpmd.instance import Node
+from cvrpmd.claims.scope import Scope
+from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Tree
-from cvrpmd.run import Run
+from cvrpmd.run import Run, StageName
 
 _Record = TypeVar("_Record")
+
+UNKNOWN_LAW = (
+    "the stage paths is not known to toss independent coins, and its outcomes could not be listed"
+)
+
+
+class Need(NamedTuple):
+    """What it takes for a user's claim to be given some fact.
+
+    Attributes:
+        records: The fields of the run that it is read from.
+        stage: The stage that makes it, if any.
+        real_from: It bears on the other facts only if the stages really ran from this one on.
+    """
+
+    records: tuple[str, ...] = ()
+    stage: StageName | None = None
+    real_from: StageName | None = None
+
+
+NEEDS = {
+    name: need
+    for names, need in {
+        "instance constants radial_bound": Need(),
+        "forest_bound depot_forest": Need(real_from="forest"),
+        "run evidence opt optimum optimum_bounds proven_bound": Need(real_from="lp"),
+        "solution solutions bound": Need(real_from="lp"),
+        "lp lp_value delta": Need(("lp",), "lp"),
+        "preflows branchings candidates": Need(("lp", "branchings"), "branchings"),
+        "draws expected expected_total": Need(("lp", "draws"), "paths"),
+        "sampling": Need(("sampling",), "paths"),
+        "forest": Need(("forest",), "forest"),
+        "pruning leftover": Need(("pruning",), "pruning"),
+        "cuts": Need(("forest", "pruning"), "pruning"),
+        "splitting layouts": Need(("splitting",), "splitting"),
+    }.items()
+    for name in names.split()
+}
+"""What a claim's parameters may name, beside the record of each other algorithm."""
 
 
 class Evidence:
     """A run as the claims see it."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(
+        self, run: Run, scope: Scope | None = None, reference: Instance | None = None
+    ) -> None:
         self.run = run
+        self.scope = scope or Scope()
+        self.reference = reference
         self.instance = run.instance
 
     def get(self, name: str) -> Any:
@@ -74,16 +119,37 @@ class Evidence:
     def opt(self) -> int:
         """The optimum."""
         if self.run.optimum is None:
-            raise SkipError("the exact optimum was not computed")
+            raise SkipError(NO_OPTIMUM)
         return sum(tour_cost(self.instance, tour) for tour in self.run.optimum.tours)
+
+    @cached_property
+    def best_bound(self) -> Fraction:
+        """The best lower bound on the optimum that the records prove."""
+        return max([self.proven_bound, *(bound.value(self) for bound in self.scope.bounds)])
+
+    @cached_property
+    def optimum_bounds(self) -> OptimumBounds:
+        """The optimum, or else bounds on it."""
+        return OptimumBounds(self.run, lambda: self.best_bound)
+
+    @property
+    def law(self) -> str:
+        """How the ``paths`` stage samples: see :class:`cvrpmd.records.Coins`."""
+        if "paths" not in self.run.replaced:
+            return "independent"
+        return self.run.coins.law if self.run.coins else "unknown"
 
     @cached_property
     def expected(self) -> Expectations:
         """The exact expectations over the sampling."""
         paths = self._made(self.run.sampling).candidate_paths
-        return expectations(
-            self.instance, self._made(self.run.candidates), paths, self.depot_forest
-        )
+        candidates = self._made(self.run.candidates)
+        if self.law == "independent":
+            return expectations(self.instance, candidates, paths, self.depot_forest)
+        if self.law == "unknown":
+            raise SkipError(UNKNOWN_LAW)
+        outcomes = self._made(self.run.coins).outcomes
+        return listed_expectations(self.instance, candidates, paths, outcomes, self.depot_forest)
 
     @cached_property
     def expected_total(self) -> Fraction:

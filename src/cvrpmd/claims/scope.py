@@ -1,50 +1,82 @@
-"""Which parts of the analysis concern a run."""
+"""What there is to judge in a run: groups of claims, and the records that they read."""
 
-from cvrpmd.run import GIVEN, Run
+from __future__ import annotations
 
-_STAGES = ("lp", "branchings", "paths", "forest", "pruning", "splitting")
-_RECORDS = {
-    "lp": ("lp",),
-    "branchings": ("preflows", "branchings"),
-    "paths": ("lp", "draws", "sampling"),
-    "forest": ("sampling", "forest"),
-    "pruning": ("sampling", "forest", "pruning"),
-    "splitting": ("sampling", "pruning", "splitting"),
-    "tree_splitting": ("tree_splitting",),
-    "tour_splitting": ("tour_splitting",),
-    "tours": ("solution", "bound"),
-}
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
 
+from cvrpmd.claims.language import Claim
+from cvrpmd.run import CallName, Run, StageName
+from cvrpmd.solution import Tour
 
-def parts_due(run: Run) -> set[str]:
-    """The names of the modules whose claims apply. A test case's given records are not judged."""
-    parts = {"premises", "complete", "faults"}
-    if run.start == "branchings" and run.lp is None:
-        return parts | {"branchings"}
-    parts |= {"tours", "optimum", *run.solutions.keys() & {"polished", GIVEN}}
-    if run.by_matching:
-        return parts | {"matching"}
-    if run.algorithm in ("tree-splitting", "best"):
-        parts.add("tree_splitting")
-    if run.algorithm in ("tour-splitting", "best"):
-        parts.add("tour_splitting")
-    if run.algorithm in ("lp-rounding", "derandomized", "best") and run.start in _STAGES:
-        parts |= {*_STAGES[_STAGES.index(run.start) :], "sharing", "splitting_cost"}
-        if "pruning" in parts:
-            parts |= {"pruning_proof", "total"}
-        if "paths" in parts:
-            parts |= {"probability", "guarantee"}
-            if run.algorithm != "lp-rounding":
-                parts.add("derandomized")
-    return parts
+if TYPE_CHECKING:
+    from cvrpmd.claims.evidence import Evidence
 
 
-def stages_due(parts: set[str]) -> set[str]:
-    """The stages that run when these parts are judged."""
-    rivals = {"tree_splitting": "forest", "tour_splitting": "tsp"}
-    return {rivals.get(part, part) for part in parts if part in (*_STAGES, *rivals)}
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The claims of one module, and what they are about.
+
+    Attributes:
+        stages: The stages whose work they judge.
+        records: The fields of the run that they judge.
+        since: They concern a test case only if it starts no later than this stage.
+        drawing: The drawing on which a failure is best seen.
+        says: What they come to in plain words, if they are to have a row in a short report.
+    """
+
+    module: ModuleType
+    stages: tuple[CallName, ...] = ()
+    records: tuple[str, ...] = ()
+    since: StageName = "lp"
+    drawing: str = "tours"
+    says: str = ""
+    claims: tuple[Claim, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        stated = (
+            value
+            for value in vars(self.module).values()
+            if isinstance(value, Claim) and value.check.__module__ == self.module.__name__
+        )
+        object.__setattr__(self, "claims", tuple(stated))
 
 
-def records_due(run: Run) -> list[str]:
-    """The fields of the run that must be there if no stage failed."""
-    return sorted({name for part in parts_due(run) for name in _RECORDS.get(part, ())})
+class OwnBound(NamedTuple):
+    """A lower bound on the optimum that an algorithm proves by its own means.
+
+    Attributes:
+        value: The bound, worked out from the records. It is true if the algorithm's claims are.
+    """
+
+    words: str
+    value: Callable[[Evidence], Fraction]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """All that concerns one run.
+
+    Attributes:
+        made: The fields of the run that its stages must fill.
+        given: Those that a test case may bring as its input.
+        answers: The solutions that are due, by name, with how to read each from the records.
+        extras: The names of further solutions that its claims judge if they are there.
+        startable: Whether the algorithm can start at the run's first stage at all.
+    """
+
+    parts: tuple[Part, ...] = ()
+    made: frozenset[str] = frozenset()
+    given: frozenset[str] = frozenset()
+    answers: Mapping[str, Callable[[Run], Sequence[Tour]] | None] = field(default_factory=dict)
+    extras: tuple[str, ...] = ()
+    bounds: tuple[OwnBound, ...] = ()
+    startable: bool = True
+
+    @property
+    def stages(self) -> set[CallName]:
+        """The stages that run."""
+        return {stage for part in self.parts for stage in part.stages}

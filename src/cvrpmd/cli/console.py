@@ -9,7 +9,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING
 
 from cvrpmd.instance import Instance
-from cvrpmd.report.terminal import wrap
+from cvrpmd.report.text import wrap
 
 if TYPE_CHECKING:
     from cvrpmd.lp import Progress

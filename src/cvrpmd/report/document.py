@@ -6,6 +6,7 @@ from math import inf, nextafter
 from typing import Any
 
 from cvrpmd import codec
+from cvrpmd.algorithms.catalogue import algorithm_of
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.rationals import fraction_text
 from cvrpmd.report import measures
@@ -18,10 +19,12 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
     """One object for ``solve``, ``verify`` and ``check``."""
     run, instance = verdict.run, verdict.run.instance
     cost, bound = measures.cost(verdict), measures.lower_bound(verdict)
+    proved, in_closure = measures.guarantee(verdict), measures.closure_cost(verdict)
     document: dict[str, Any] = {
         "holds": verdict.holds,
+        "guarantees_hold": not (verdict.refutations or verdict.errors),
         "instance": _instance(instance),
-        "algorithm": "matching" if run.by_matching else run.algorithm,
+        "algorithm": algorithm_of(run).name,
         "constants": {"name": run.constants.name, **codec.encode(run.constants)},
         "seed": run.seed,
         "start": run.start,
@@ -30,7 +33,13 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
         "lower_bound": _below(bound),
         "gap": _number(measures.gap(cost, bound)),
         "optimum": _number(measures.optimum(verdict)),
-        "guarantee": _number(measures.guarantee(verdict)),
+        "guarantee": _number(proved.factor if proved else None),
+        "claimed_ratio": _number(run.ratio),
+        "closure_cost": _number(in_closure[1] if in_closure else None),
+        "dear_legs": [
+            {"ends": list(leg.ends), "cost": float(leg.cost), "shortest": float(leg.shortest)}
+            for leg in measures.dear_legs(verdict)
+        ],
         "caveat": "ours, not peer reviewed" if measures.is_ours(run) else None,
         "certified": None,
         "lp": None,
@@ -82,6 +91,10 @@ def claim_document(result: ClaimResult, instance: Instance) -> dict[str, Any]:
         "slack": slack,
         "where": check.where if check else None,
         "reason": result.reason or None,
+        "kind": result.kind,
+        "departure": result.departure,
+        "own": result.own,
+        "replaces": result.replaces,
     }
 
 

@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.spatial.distance import cdist
 
+from cvrpmd.drawing.scenes import INK, Dots, Lines, Scene
 from cvrpmd.errors import InputError
 from cvrpmd.formats.text import printable
 from cvrpmd.instance import Instance, Node
 from cvrpmd.report.layout import Layout, Points, lay_out
-from cvrpmd.report.scenes import INK, Dots, Lines, Scene, scenes
+from cvrpmd.report.scenes import scenes
 from cvrpmd.run import Run
 
 RED = "#d62839"

@@ -1,21 +1,24 @@
 """One self-contained page about a run: no script, and nothing loaded from elsewhere."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from importlib.resources import files
 
-from cvrpmd.claims import CLAIMS
+from cvrpmd.drawing.charges import Account, Item
+from cvrpmd.drawing.scenes import Scene
 from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.text import FilePath
 from cvrpmd.instance import Instance, Node
-from cvrpmd.report import measures, terminal
-from cvrpmd.report.charges import Account, Item, accounts
+from cvrpmd.report import measures, tables, terminal
+from cvrpmd.report.facts import facts
 from cvrpmd.report.figures import figure_of
 from cvrpmd.report.layout import Layout, lay_out
 from cvrpmd.report.markup import Markup, svg, tag
-from cvrpmd.report.numbers import RELATIONS, count, in_full, short, sides
-from cvrpmd.report.scenes import Scene, scenes
+from cvrpmd.report.numbers import RELATIONS, in_full, short, sides
+from cvrpmd.report.scenes import accounts, scenes
+from cvrpmd.report.text import describe
 from cvrpmd.verdict import ClaimResult, Verdict
+from cvrpmd.words import count
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -23,22 +26,6 @@ _HEAD = Markup(
     "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
 )
 _MOST_FAILURES_DRAWN = 6
-# The drawings on which a part's claims are best seen, the first that the run has.
-_SEEN_ON = {
-    "lp": ("lp",),
-    "branchings": ("branchings", "lp"),
-    "paths": ("paths",),
-    "forest": ("forest",),
-    "probability": ("paths",),
-    "pruning": ("pruning", "forest"),
-    "pruning_proof": ("pruning", "forest"),
-    "splitting": ("splitting",),
-    "sharing": ("splitting",),
-    "splitting_cost": ("splitting",),
-    "tree_splitting": ("tree-splitting",),
-    "tour_splitting": ("tour-splitting",),
-    "given": ("given",),
-}
 
 
 def write_report(verdict: Verdict, path: FilePath) -> None:
@@ -50,30 +37,34 @@ def page(verdict: Verdict) -> str:
     """The page's HTML."""
     instance = verdict.run.instance
     layout, stages = lay_out(instance), scenes(verdict.run)
-    facts = {key: value for key, value in terminal.facts(verdict) if key != "instance"}
+    figures = {key: value for key, value in facts(verdict) if key != "instance"}
     failures = list(_failures(verdict, layout, stages))
     sections = {
         "What fails": [tag("div.failures", failures)] if failures else [],
-        "The run": [tag("article", _definitions(facts))],
+        "The run": [tag("article", definitions(figures))],
         "What the cost is charged to": list(_charges(verdict)),
         "Stage by stage": list(_stages(instance, layout, stages)),
         "Claims": list(_claims(verdict)),
         "Tours": list(_tours(verdict)),
     }
+    return document(f"cvrpmd: {describe(instance)}", _header(verdict), sections)
+
+
+def document(title: str, header: Markup, sections: Mapping[str, Sequence[Markup]]) -> str:
+    """A page in our style. A section with no content is left out."""
     style = files("cvrpmd.report").joinpath("page.css").read_text(encoding="utf-8")
-    title = tag("title", f"cvrpmd: {terminal.describe(instance)}")
     body = (tag("section", tag("h2", name), parts) for name, parts in sections.items() if parts)
-    document = tag(
+    whole = tag(
         "html",
-        tag("head", _HEAD, title, tag("style", Markup(style))),
-        tag("body", tag("main", _header(verdict), body)),
+        tag("head", _HEAD, tag("title", title), tag("style", Markup(style))),
+        tag("body", tag("main", header, body)),
         lang="en",
     )
-    return f"<!DOCTYPE html>\n{document}\n"
+    return f"<!DOCTYPE html>\n{whole}\n"
 
 
 def _header(verdict: Verdict) -> Markup:
-    status = "holds" if verdict.holds else "fails"
+    status = "holds" if verdict.holds else "fails" if verdict.refutations else "vacuous"
     headline = terminal.headline(verdict) if verdict.claims else "No claim was judged on this run."
     notes = list(verdict.run.instance.notices)
     if not any(result.id == "run.complete" for result in verdict.claims):
@@ -82,17 +73,24 @@ def _header(verdict: Verdict) -> Markup:
     return tag(
         f"header.{status}",
         tag("h1", headline),
-        tag("p", terminal.describe(verdict.run.instance)),
+        tag("p", describe(verdict.run.instance)),
         (tag("p.note", f"Note: {note}.") for note in notes),
+        (
+            tag("p.note", " ".join(note.split()))
+            for note in terminal.notes(verdict, every_claim=False)
+        ),
     )
 
 
 def _failures(verdict: Verdict, layout: Layout, stages: dict[str, Scene]) -> Iterator[Markup]:
     instance = verdict.run.instance
-    parts = {claim.id: claim.part for claim in CLAIMS}
     drawn: set[tuple[str, frozenset[Node]]] = set()
-    for result in verdict.failures:
+    for result in terminal.troubles(verdict):
         rows = {"cause": result.reason}
+        if result.departure:
+            rows["kind"] = (
+                "a departure from the paper's method, which breaks no guarantee by itself"
+            )
         if check := result.closest:
             lhs, rhs, slack = sides(check, instance)
             rows["where"], rows["claimed"] = check.where, f"left {RELATIONS[check.relation]} right"
@@ -101,10 +99,10 @@ def _failures(verdict: Verdict, layout: Layout, stages: dict[str, Scene]) -> Ite
             "div",
             tag("h3", tag("code", result.id), " ", tag("span.source", result.source)),
             tag("p", result.statement),
-            _definitions(rows),
+            definitions(rows),
         )
-        seen_on = [stage for stage in _SEEN_ON.get(parts.get(result.id, ""), ()) if stage in stages]
-        stage = seen_on[0] if seen_on else "tours" if "tours" in stages else list(stages)[-1]
+        seen_on = (stage for stage in (result.drawing, "tours") if stage in stages)
+        stage = next(seen_on, list(stages)[-1])
         mark = check.nodes if check else frozenset()
         picture = ""
         if mark and (stage, mark) not in drawn and len(drawn) < _MOST_FAILURES_DRAWN:
@@ -189,9 +187,20 @@ def _claims(verdict: Verdict) -> Iterator[Markup]:
         "and is rounded here; the bar is the slack over the larger side. A vacuous claim's premise "
         "never arose. Claims marked “ours” are not in the paper, and not peer reviewed.",
     )
+    bookkeeping = set(tables.topics_of(verdict)[1]) - {r.id for r in terminal.troubles(verdict)}
+    shown = [result for result in verdict.claims if result.id not in bookkeeping]
+    folded = [result for result in verdict.claims if result.id in bookkeeping]
+    if shown:
+        yield _claims_table(shown, verdict.run.instance)
+    if folded:
+        summary = tag("summary", f"{count(len(folded), 'check')} of records and steps; none fails")
+        yield tag("details", summary, _claims_table(folded, verdict.run.instance))
+
+
+def _claims_table(results: Sequence[ClaimResult], instance: Instance) -> Markup:
     columns = (tag("th", name, scope="col") for name in ("status", "claim", "comparison", "slack"))
-    rows = (_claim(result, verdict.run.instance) for result in verdict.claims)
-    yield tag("table.claims", tag("thead", tag("tr", columns)), tag("tbody", rows))
+    rows = (_claim(result, instance) for result in results)
+    return tag("table.claims", tag("thead", tag("tr", columns)), tag("tbody", rows))
 
 
 def _claim(result: ClaimResult, instance: Instance) -> Markup:
@@ -209,8 +218,8 @@ def _claim(result: ClaimResult, instance: Instance) -> Markup:
         if check.relation == "<=":
             slack.append(tag("div.meter", tag("span", style=_width(check.relative_slack))))
     return tag(
-        f"tr.{result.status}",
-        tag("td", tag("span.status", result.status)),
+        f"tr.{'vacuous' if result.departure or result.status == 'error' else result.status}",
+        tag("td", tag("span.status", tables.status_of(result))),
         tag(
             "td",
             tag("code", result.id),
@@ -237,7 +246,7 @@ def _exact(value: Fraction) -> str:
     return tag("span", rounded, decimal, tag("small", fraction)) if rounded else fraction
 
 
-def _definitions(rows: dict[str, str]) -> Markup:
+def definitions(rows: dict[str, str]) -> Markup:
     return tag("dl", (tag("div", tag("dt", key), tag("dd", v)) for key, v in rows.items() if v))
 
 

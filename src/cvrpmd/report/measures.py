@@ -4,20 +4,42 @@ A figure whose claim does not hold is withheld, so that a bad record never shows
 """
 
 from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
 
-from cvrpmd.constants import PAPER, TIGHT
+from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.algorithms.definition import Guarantee
+from cvrpmd.algorithms.lp_rounding import PROVED_CONSTANTS
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.records import LpSolution
 from cvrpmd.run import GIVEN, Run
-from cvrpmd.solution import Solution
+from cvrpmd.solution import Solution, Tour
 from cvrpmd.verdict import Verdict
 
-_PROVED = (PAPER, TIGHT)
+
+class Leg(NamedTuple):
+    """A step of a tour that costs more than the shortest way between its ends."""
+
+    ends: tuple[NodeId, NodeId]
+    cost: Fraction
+    shortest: Fraction
 
 
 def passed(verdict: Verdict, claim_id: str) -> bool:
-    """Whether the claim was judged and holds."""
-    return any(result.id == claim_id and result.status == "holds" for result in verdict.claims)
+    """Whether our claim of this id was judged and holds. A user's in its place vouches for none."""
+    return any(
+        result.id == claim_id and result.status == "holds" and not result.own
+        for result in verdict.claims
+    )
+
+
+def _doubted(verdict: Verdict, prefixes: tuple[str, ...] = ("",)) -> bool:
+    """Whether a claim of ours whose id starts so is refuted, or could not have its say."""
+    return any(
+        result.replaces or (not result.own and result in (*verdict.refutations, *verdict.errors))
+        for result in verdict.claims
+        if result.id.startswith(prefixes)
+    )
 
 
 def named_tours(instance: Instance, solution: Solution) -> list[tuple[NodeId, list[NodeId]]]:
@@ -36,6 +58,36 @@ def cost(verdict: Verdict) -> Fraction | None:
     """The cost of the answer in the source's own distances, if it is feasible."""
     answer = _answer(verdict)
     return answer.stated_cost(verdict.run.instance) if answer else None
+
+
+def closure_cost(verdict: Verdict) -> tuple[str, Fraction] | None:
+    """Where the source is no metric: the algorithm's cheapest tours in its closure, and that cost.
+
+    This is the cost that the guarantees bound.
+    """
+    run = verdict.run
+    if run.instance.stated is None or not (_answer(verdict) and run.answers):
+        return None
+    name = min(run.answers, key=lambda each: run.answers[each].cost)
+    return name, run.answers[name].cost / run.instance.scale
+
+
+def dear_legs(verdict: Verdict) -> list[Leg]:
+    """The answer's legs that have a shorter way through other nodes, the worst first."""
+    instance, answer = verdict.run.instance, _answer(verdict)
+    if instance.stated is None or answer is None:
+        return []
+    legs = [
+        Leg(
+            (instance.ids[tail], instance.ids[head]),
+            Tour(tail, (head,), 0).stated_cost(instance) / 2,
+            instance.cost(tail, head) / instance.scale,
+        )
+        for tour in answer.tours
+        for tail, head in pairwise((tour.depot, *tour.clients, tour.depot))
+        if instance.stated[tail, head] > instance.cost(tail, head)
+    ]
+    return sorted(legs, key=lambda leg: leg.shortest - leg.cost)
 
 
 def given_cost(verdict: Verdict) -> Fraction | None:
@@ -58,7 +110,8 @@ def as_lower_bound(instance: Instance, bound: Fraction) -> Fraction:
 def lower_bound(verdict: Verdict) -> Fraction | None:
     """The proven lower bound on the optimum."""
     run = verdict.run
-    refuted = any(result.id == "matching.optimal" for result in verdict.failures)
+    proving = (c.id for m in algorithm_of(run).each if m.bound for p in m.parts for c in p.claims)
+    refuted = _doubted(verdict, ("instance.", *proving))
     if run.bound is None or refuted or not passed(verdict, "tours.bound"):
         return None
     return as_lower_bound(run.instance, run.bound)
@@ -67,14 +120,16 @@ def lower_bound(verdict: Verdict) -> Fraction | None:
 def optimum(verdict: Verdict) -> Fraction | None:
     """The optimum in the metric, which is the closure if the source's distances are not one."""
     run = verdict.run
-    proven = run.optimum and passed(verdict, "optimum.proven")
+    proven = (
+        run.optimum and passed(verdict, "optimum.proven") and not _doubted(verdict, ("instance.",))
+    )
     return run.optimum.cost / run.instance.scale if run.optimum and proven else None
 
 
 def checked_lp(verdict: Verdict) -> LpSolution | None:
     """The LP solution, if its constraints, value and bound were judged and hold."""
-    doubted = any(result.id.startswith("lp.") for result in verdict.failures)
-    return verdict.run.lp if passed(verdict, "lp.bound") and not doubted else None
+    checked = passed(verdict, "lp.bound") and not _doubted(verdict, ("instance.", "lp."))
+    return verdict.run.lp if checked else None
 
 
 def gap(upper: Fraction | None, lower: Fraction | None) -> Fraction | None:
@@ -84,32 +139,19 @@ def gap(upper: Fraction | None, lower: Fraction | None) -> Fraction | None:
     return (upper - lower) / (lower or 1)
 
 
-def guarantee(verdict: Verdict) -> Fraction | None:
-    """The factor over the optimum that is proved for all instances, grown by the LP's gap.
-
-    It bounds the expected cost for LP rounding, and the cost itself for the other algorithms.
-    There is none for a user's own stages or constants.
-    """
+def guarantee(verdict: Verdict) -> Guarantee | None:
+    """The factor over the optimum that is proved for the algorithm. A user's code has none."""
     run = verdict.run
-    if run.replaced or run.start != "lp" or run.bound is None or verdict.failures:
+    if run.replaced or run.start != "lp" or run.bound is None or _doubted(verdict):
         return None
-    if run.by_matching:
-        return Fraction(1)
-    if run.algorithm == "tour-splitting" and verdict.from_file:
-        return None  # it rests on Christofides having made the tour, which no claim can tell
-    if run.lp is None or run.algorithm in ("tree-splitting", "tour-splitting"):
-        return Fraction(4)
-    lp_gap = gap(run.lp.value, run.bound)
-    if run.constants not in _PROVED or lp_gap is None:
-        return None
-    factor = run.constants.ratio * (1 + lp_gap)
-    return min(factor, Fraction(4)) if run.algorithm == "best" else factor
+    proved = algorithm_of(run).guarantee(run)
+    return None if proved and proved.rests_on_code and verdict.from_file else proved
 
 
 def is_ours(run: Run) -> bool:
     """Whether the run's guarantee goes beyond the paper, and so is not peer reviewed."""
-    rounds = not run.by_matching and "splitting" not in run.algorithm
-    return rounds and (run.constants.big_delta is None or run.algorithm != "lp-rounding")
+    algorithm = algorithm_of(run)
+    return algorithm.is_ours or (algorithm.has_constants and run.constants.big_delta is None)
 
 
 def certified(verdict: Verdict) -> tuple[Fraction, str] | None:
@@ -119,8 +161,9 @@ def certified(verdict: Verdict) -> tuple[Fraction, str] | None:
     rounding stages and constants.
     """
     run = verdict.run
-    proved = run.constants in _PROVED and {*run.replaced} <= {"lp", "branchings", "tsp"}
-    if not proved or run.start != "lp" or verdict.failures or not passed(verdict, "theorem-1.lp"):
+    rounds_as_proved = {*run.replaced} <= {"lp", "preflow", "branchings", "tsp"}
+    proved = rounds_as_proved and run.constants in PROVED_CONSTANTS and run.start == "lp"
+    if not proved or _doubted(verdict) or not passed(verdict, "theorem-1.lp"):
         return None
     closest = verdict["theorem-1.lp"].closest
     base, name = (run.optimum.cost, "optimum") if run.optimum else (run.bound, "LP bound")

@@ -1,35 +1,72 @@
-"""Text for a terminal of 80 columns. The verdict comes first."""
+"""What the commands print, for a terminal of 80 columns. The verdict comes last."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from textwrap import fill
 
-from cvrpmd.constants import Constants
-from cvrpmd.formats.text import printable
+from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM
+from cvrpmd.claims.paper.pruning import HAS_DELTA, NO_DELTA
 from cvrpmd.instance import Instance, NodeId
-from cvrpmd.records import Pruning, Sampling, Splitting
-from cvrpmd.report import measures
-from cvrpmd.report.numbers import RELATIONS, count, in_full, percent, short, sides
-from cvrpmd.run import GIVEN, Run
+from cvrpmd.judging import PART_OF
+from cvrpmd.report import measures, tables
+from cvrpmd.report.facts import facts
+from cvrpmd.report.numbers import in_full, short, sides
+from cvrpmd.report.text import describe, facts_text, paint, wrap
+from cvrpmd.run import Run
 from cvrpmd.solution import Solution
 from cvrpmd.verdict import ClaimResult, Verdict
+from cvrpmd.words import count, listed
 
-WIDTH = 80
-_COLOURS = {"holds": "32", "fails": "1;31", "vacuous": "33", "skipped": "2"}
+_ROUTINE = (NO_OPTIMUM, HAS_DELTA, NO_DELTA)  # reasons to skip that a short report need not give
 
 
-def verdict_text(verdict: Verdict, *, colour: bool = False) -> str:
-    """The verdict, each failure in full, the run's figures and the table of claims."""
-    instance = verdict.run.instance
+def verdict_text(verdict: Verdict, *, colour: bool = False, every_claim: bool = False) -> str:
+    """The run's figures, a table of the claims, each failure in full, and the verdict."""
+    table = tables.full_table if every_claim else tables.short_table
+    status = "fails" if verdict.refutations else "error" if verdict.errors else "departs"
     blocks = [
-        paint(wrap(headline(verdict)), "holds" if verdict.holds else "fails", colour),
-        *(failure_text(result, instance) for result in verdict.failures),
-        facts_text(facts(verdict)),
-        "\n".join(_table(verdict, colour)),
-        "\n".join(_skipped(verdict)),
+        facts_text(facts(verdict, brief=not every_claim)),
+        "\n".join(table(verdict, colour)),
+        "\n".join(notes(verdict, every_claim=every_claim)),
+        *(failure_text(result, verdict.run.instance) for result in troubles(verdict)),
+        paint(wrap(headline(verdict)), "holds" if verdict.holds else status, colour),
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def troubles(verdict: Verdict) -> tuple[ClaimResult, ...]:
+    """All that went wrong, the gravest first."""
+    return (*verdict.refutations, *verdict.errors, *verdict.departures)
+
+
+def notes(verdict: Verdict, *, every_claim: bool = True) -> Iterator[str]:
+    """What a reader needs beside the table."""
+    yield from tables.skipped_notes(
+        result for result in verdict.claims if every_claim or result.reason not in _ROUTINE
+    )
+    if replacing := [result.id for result in verdict.claims if result.replaces]:
+        yield wrap(f"Your own claims take the place of ours for {listed(replacing)}.", "  ")
+    in_place = [r.id for r in verdict.claims if r.id in verdict.run.own_claims and not r.own]
+    if in_place:
+        yield wrap(
+            f"The run was saved with a user's own {listed(in_place)}. Ours were judged here: "
+            "give --claims again for the user's.",
+            "  ",
+        )
+    yield from fairness_notes(verdict.run, verdict.failures)
+    if every_claim and any(result.status == "vacuous" for result in verdict.claims):
+        yield "Vacuous: the claim's premise never arose on this run."
+    if every_claim and any(r.source == "ours" and r.status != "skipped" for r in verdict.claims):
+        yield "Ours: not in the paper, and not peer reviewed."
+
+
+def fairness_notes(run: Run, failures: Iterable[ClaimResult]) -> Iterator[str]:
+    """What a failure under the printed rule does and does not say about the paper."""
+    if run.constants.short_rule == "printed" and any(r.id == "lemma-8" for r in failures):
+        yield wrap(
+            "Lemma 8 is true of the sum that the paper prints. But that sum is no upper bound, "
+            "and for the corrected sum the lemma needs the short/tall rule of its own proof.",
+            "  ",
+        )
 
 
 def solution_text(verdict: Verdict) -> str:
@@ -61,19 +98,37 @@ def optimum_text(instance: Instance, optimum: Solution) -> str:
 
 
 def headline(verdict: Verdict) -> str:
-    """One sentence: whether any claim fails on this instance."""
+    """The verdict in a sentence."""
     tally = Counter(result.status for result in verdict.claims)
     rest = f"{tally['holds']} hold, {tally['vacuous']} vacuous, {tally['skipped']} skipped"
     where = "instance" if verdict.run.start == "lp" else "test case"
-    if verdict.holds:
-        return f"NO CLAIM FAILS on this {where}: {rest}."
-    failing = "1 CLAIM FAILS" if tally["fails"] == 1 else f"{tally['fails']} CLAIMS FAIL"
-    return f"{failing} on this {where}; {rest}."
+    refuted, departures = len(verdict.refutations), verdict.departures
+    departs = f"{departing(verdict.run, departures)} in {count(len(departures), 'claim')}"
+    if refuted:
+        failing = "1 CLAIM FAILS" if refuted == 1 else f"{refuted} CLAIMS FAIL"
+        return f"{failing} on this {where}{f', and {departs}' * bool(departures)}; {rest}."
+    if verdict.errors:
+        raising = listed(result.id for result in verdict.errors)
+        return f"UNDECIDED: {raising} raised an error, which is no fault of a stage; {rest}."
+    if departures:
+        return f"NO GUARANTEE FAILS on this {where}, but {departs}; {rest}."
+    noun = "GUARANTEE" if verdict.guarantees_only else "CLAIM"
+    return f"NO {noun} FAILS on this {where}: {rest}."
+
+
+def departing(run: Run, departures: Iterable[ClaimResult]) -> str:
+    """Which of the user's stages work otherwise than the paper's, in words."""
+    judged = {stage for r in departures if r.id in PART_OF for stage in PART_OF[r.id].stages}
+    stages = [stage for stage in run.replaced if stage in judged] or list(run.replaced)
+    return f"your {listed(stages)} {'departs' if len(stages) == 1 else 'depart'} from the method"
 
 
 def failure_text(result: ClaimResult, instance: Instance) -> str:
     """A failing claim with both sides and their difference."""
-    lines = [wrap(f"{result.id} fails ({result.source}): {result.statement}", "  ")]
+    verb = "could not be judged" if result.status == "error" else "fails"
+    if result.departure:
+        verb = "fails, as a departure from the paper's method"
+    lines = [wrap(f"{result.id} {verb} ({result.source}): {result.statement}", "  ")]
     check = result.closest
     if detail := result.reason or (check.where if check else ""):
         lines.append(wrap(f"  {'cause' if result.reason else 'where':<6} {detail}", " " * 9))
@@ -87,165 +142,9 @@ def failure_text(result: ClaimResult, instance: Instance) -> str:
     return "\n".join(lines)
 
 
-def facts(verdict: Verdict) -> Iterator[tuple[str, str]]:
-    """The run's figures, as labels and values."""
-    run, instance = verdict.run, verdict.run.instance
-    cost, bound = measures.cost(verdict), measures.lower_bound(verdict)
-    closure = " in shortest-path distances" * (instance.stated is not None)
-    yield "instance", describe(instance)
-    yield "algorithm", _algorithm(run)
-    if cost is not None and run.solution:
-        yield "cost", f"{short(cost, 7)} in {count(len(run.solution.tours), 'tour')}"
-        made = {name: tours for name, tours in run.solutions.items() if name != GIVEN}
-        if len(made) > 1:
-            each = (f"{name} {short(tours.cost / instance.scale)}" for name, tours in made.items())
-            yield "cheapest of", ", ".join(each) + f",{closure}" * bool(closure)
-    if bound is not None:
-        yield "lower bound", f"{short(bound, 7, 'down')}, {_bound_source(verdict)}"
-    if (gap := measures.gap(cost, bound)) is not None:
-        yield "gap", f"{percent(gap)} above the lower bound"
-    if (given := measures.given_cost(verdict)) is not None:
-        given_gap = measures.gap(given, bound)
-        above = "" if given_gap is None else f", {percent(given_gap)} above the lower bound"
-        yield "given tours", f"feasible, cost {short(given, 7)}{above}"
-    if (optimum := measures.optimum(verdict)) is not None:
-        yield "optimum", short(optimum, 7) + closure
-    if run.pruning and run.splitting and run.sampling and cost is not None:
-        yield "stages", _stages(run.sampling, run.pruning, run.splitting)
-    if certified := measures.certified(verdict):
-        factor, base = short(certified[0], 5, "up"), certified[1]
-        yield "certified", f"E[cost] ≤ {factor} × the {base}{closure}, on this instance"
-    if (guarantee := measures.guarantee(verdict)) is not None:
-        yield "guarantee", _guarantee(run, short(guarantee, 5, "up"), closure)
-
-
-def facts_text(rows: Iterable[tuple[str, str]]) -> str:
-    """Labels and values in two columns."""
-    return "\n".join(wrap(f"{label:<13}{value}", " " * 13) for label, value in rows)
-
-
-def describe(instance: Instance) -> str:
-    """The name and size of an instance."""
-    size = f"{count(len(instance.clients), 'client')}, {count(len(instance.depots), 'depot')}"
-    return f"{instance.name}{': ' * bool(instance.name)}{size}, k = {instance.capacity}"
-
-
-def describe_constants(constants: Constants) -> str:
-    """A preset's name, or else the values."""
-    ours = " (our analysis, not peer reviewed)" * (constants.big_delta is None)
-    if constants.name != "custom":
-        return constants.name + ours
-    values = {
-        "α": constants.alpha,
-        "β": constants.beta,
-        "γ": constants.gamma,
-        "Δ": constants.big_delta,
-    }
-    listed = [f"{name} = {short(value, 12)}" for name, value in values.items() if value]
-    listed += ["printed short/tall rule"] * (constants.short_rule == "printed")
-    return ", ".join(listed) + ours
-
-
-def wrap(text: str, indent: str = "") -> str:
-    """Text that may hold names from a file, made harmless and folded to the terminal's width."""
-    return fill(printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
-
-
-def paint(text: str, status: str, colour: bool) -> str:
-    """The text in its status's colour, if colour is wanted."""
-    return f"\x1b[{_COLOURS[status]}m{text}\x1b[0m" if colour else text
-
-
-def _algorithm(run: Run) -> str:
-    if run.by_matching:
-        return "matching, as k ≤ 2 needs no approximation"
-    parts = [run.algorithm + " (ours, not peer reviewed)" * (run.algorithm == "derandomized")]
-    if run.algorithm in ("lp-rounding", "best"):
-        parts.append(f"seed {run.seed}")
-    if run.algorithm not in ("tree-splitting", "tour-splitting"):
-        parts.append(f"constants {describe_constants(run.constants)}")
-    if run.replaced:
-        parts.append(f"with your own {' and '.join(run.replaced)}")
-    if run.start != "lp":
-        parts.append(f"a test case: the input of the stage {run.start} is given, not judged")
-    return "; ".join(parts)
-
-
-def _bound_source(verdict: Verdict) -> str:
-    run = verdict.run
-    if run.by_matching:
-        return "by the matching"
-    if run.lp is None:
-        return "the better of the radial and forest bounds"
-    if (lp := measures.checked_lp(verdict)) is None:
-        return "proven"
-    if lp.optimal:
-        return f"the LP's optimum, proven exactly (δ = {short(lp.delta, 3)})"
-    value = short(lp.value / run.instance.scale, 7)
-    lp_gap = measures.gap(lp.value, run.bound)
-    above = "" if lp_gap is None else f", {percent(lp_gap)} above"
-    return f"proven; the LP is not proven optimal (its value is {value}{above})"
-
-
-def _stages(sampling: Sampling, pruning: Pruning, splitting: Splitting) -> str:
-    paths, missed = count(len(sampling.paths), "path"), count(len(sampling.uncovered), "client")
-    cut, left = count(len(pruning.steps), "tour"), count(len(pruning.leftover), "tree")
-    two = sum(bool(step.partner) for step in pruning.steps)
-    return (
-        f"sampling gives {paths} and misses {missed}; pruning cuts {cut} ({two} from two groups) "
-        f"and leaves {left}; splitting makes {count(len(splitting.tours), 'tour')}"
-    )
-
-
-def _guarantee(run: Run, factor: str, closure: str) -> str:
-    if run.by_matching:
-        return f"optimal{closure}"
-    what = "E[cost]" if run.algorithm == "lp-rounding" else "cost"
-    grown = run.lp and not run.lp.optimal
-    scope = (
-        f"from the ratio {short(run.constants.ratio)} and the LP's gap"
-        if grown
-        else "proved for all instances"
-    )
-    ours = " (ours, not peer reviewed)" * measures.is_ours(run)
-    return f"{what} ≤ {factor} × the optimum{closure}, {scope}{ours}"
-
-
 def _tours(tours: Iterable[tuple[NodeId, list[NodeId]]]) -> str:
     lines = (
         wrap(f"tour {number:<3} depot {depot}: {' '.join(map(str, clients))}", " " * 9)
         for number, (depot, clients) in enumerate(tours, 1)
     )
     return "\n".join(lines)
-
-
-def _table(verdict: Verdict, colour: bool) -> Iterator[str]:
-    row = "{:<22}{:<13}{:>11} {:1} {:<11}{:>11}  {}".format
-    yield row("claim", "paper", "left", "", "right", "slack", "status")
-    for result in verdict.claims:
-        lhs = relation = rhs = slack = ""
-        if check := result.closest:
-            lhs, rhs, slack = (_cell(side) for side in sides(check, verdict.run.instance))
-            relation = RELATIONS[check.relation]
-        status = paint(result.status, result.status, colour)
-        yield row(result.id, result.source, lhs, relation, rhs, slack, status)
-
-
-def _cell(value: Fraction) -> str:
-    return next(
-        text for digits in (6, 4, 2) if len(text := short(value, digits)) <= 10 or digits == 2
-    )
-
-
-def _skipped(verdict: Verdict) -> Iterator[str]:
-    by_reason = defaultdict(list)
-    for result in verdict.claims:
-        if result.status == "skipped":
-            by_reason[result.reason].append(result.id)
-    for reason, ids in by_reason.items():
-        which = ", ".join(ids) if len(ids) <= 8 else count(len(ids), "claim")
-        yield wrap(f"Skipped, as {reason}: {which}.", "  ")
-    if any(result.status == "vacuous" for result in verdict.claims):
-        yield "Vacuous: the claim's premise never arose on this run."
-    if any(result.source == "ours" and result.status != "skipped" for result in verdict.claims):
-        yield "Ours: not in the paper, and not peer reviewed."

@@ -1,213 +1,267 @@
-"""One batch of a search: a seeded Hypothesis run over one family of cases.
+"""One batch of a search: cases from one family, or the pressing of one goal.
 
 A batch depends on its plan and number alone, so it gives the same result on any worker.
 """
 
 import threading
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 from math import inf
 from time import monotonic
+from typing import NoReturn
 from unittest import mock
 
 import hypothesis
 from hypothesis.internal.conjecture.providers import HypothesisProvider
 
-from cvrpmd.algorithms.pipeline import Stages
-from cvrpmd.instance import Instance
+from cvrpmd.algorithms.catalogue import named
+from cvrpmd.claims.evidence import UNKNOWN_LAW
+from cvrpmd.claims.facts.optimum_bounds import cheapest_known
+from cvrpmd.judging import PART_OF
+from cvrpmd.report.tables import least_slack
 from cvrpmd.run import Run
+from cvrpmd.search import watchdog
+from cvrpmd.search.boundary import press
+from cvrpmd.search.cases.dice import Dice
+from cvrpmd.search.cases.few_places import few_places
+from cvrpmd.search.families import Case, Family, as_run
 from cvrpmd.search.hard_cases import hard_cases
-from cvrpmd.search.outcomes import ratios
-from cvrpmd.search.plan import Plan
-from cvrpmd.search.reduction import reduced
-from cvrpmd.search.trial import case_of, trial
+from cvrpmd.search.outcomes import EXPECTED_COST, ratios
+from cvrpmd.search.plan import Goal, Search, Turn
+from cvrpmd.search.results import Batch, Finding, Totals, WorstRatio
+from cvrpmd.search.sizes import extents
+from cvrpmd.search.sketch import Sketch
+from cvrpmd.search.trial import TINY, timed_out, trial
+from cvrpmd.search.watchdog import OverError, Watchdog
 from cvrpmd.verdict import Verdict
 
-# Shrinking is limited by counts rather than by a time, so that it is repeatable too.
-_HYPOTHESIS_TRIALS = 300
-_SHRINK_TRIALS = 1500
+PATCHED = (HypothesisProvider, "_maybe_draw_constant")
+"""The one private part of Hypothesis that a batch replaces. A test fails if it is renamed."""
+
+_LARGE_CASE_SECONDS = 4.0  # a slow stage need not be a wrong one, so such a case is only given up
+_SURELY_METRIC = 60  # nodes; checking the generators' metrics is cubic, and has its own test
+_MOST_PRESSED = {"lp": 8, "branchings": 16, "forest": 300, "splitting": 60}
 _ONE_AT_A_TIME = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Record:
-    """The largest value of a ratio, and the instance that has it."""
-
-    value: Fraction
-    instance: Instance
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A run on which a claim fails."""
-
-    claim: str
-    run: Run
-    shrunk: bool
-
-
-@dataclass(frozen=True)
-class Batch:
-    """What one batch saw.
-
-    Attributes:
-        size: The number of examples that it was given.
-        tried: The number that it ran.
-        finished: Whether it ended by itself, and not at a time limit.
-        arose: For each claim judged, on how many examples its premise arose.
-        closest: For each claim, its least slack as a share of the larger side.
-        hard: How many examples reached each hard case.
-    """
-
-    number: int
-    size: int
-    tried: int
-    finished: bool
-    arose: Mapping[str, int]
-    closest: Mapping[str, Fraction]
-    hard: Mapping[str, int]
-    records: Mapping[str, Record]
-    finding: Finding | None
-
-
 def run_batch(
-    plan: Plan,
-    stages: Stages,
+    search: Search,
     number: int,
     size: int,
     seconds: float = inf,
+    stop: Callable[[], bool] = lambda: False,
     *,
-    shrink: bool = False,
+    turn: Turn | None = None,
+    origin: Callable[[Dice], Sketch] | None = None,
 ) -> Batch:
-    """Try ``size`` cases, or stop at the first that fails. With ``shrink``, make it smaller."""
-    family, focus = plan.batch(number)
-    probe = _Probe(plan, stages, focus, monotonic() + seconds, shrink)
+    """Try ``size`` cases, or stop at the first that refutes a claim.
 
-    @hypothesis.seed(f"{plan.seed}/{number}")
-    @hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        max_examples=size,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.target, hypothesis.Phase.shrink],
-        report_multiple_bugs=False,
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-    )
-    @hypothesis.given(family.cases(plan.constants, plan.algorithm))
-    def search(case: Run) -> None:
-        probe.examine(case)
-
-    # A stage that is not a pure function makes Hypothesis give up shrinking. The finding stands.
-    with _repeatable(), suppress(_Enough, _RefutedError, hypothesis.errors.Flaky):
-        search()
-    if shrink and probe.finding:
-        with suppress(_Enough):
-            reduced(case_of(probe.finding.run), probe.still_fails)
+    Args:
+        turn: What to do, if not what the search has planned for this number.
+        origin: Where pressing a goal sets out from, if not from random places.
+    """
+    deadline = monotonic() + seconds
+    probe = _Probe(search, number, size, turn or search.turn(number), deadline, stop)
+    blocked = ""
+    try:
+        with probe.watchdog.running(search.has_guests):
+            family, goal = probe.turn.family, probe.turn.goal
+            if family and family.build:
+                probe.roll(family)
+            elif family:
+                probe.draw(family)
+            elif goal:
+                probe.press(goal, origin)
+    except OverError as over:
+        blocked = str(over)
+    totals = probe.totals
     return Batch(
-        number,
-        size,
-        probe.tried,
-        not probe.out_of_time,
-        dict(probe.arose),
-        probe.closest,
-        dict(probe.hard),
-        probe.records,
-        probe.finding,
+        *(number, size, probe.tried, not (probe.out_of_time or blocked)),
+        *(dict(totals.arose), totals.closest, dict(totals.hard), totals.records),
+        *(probe.finding, probe.departure, totals.tightest, dict(totals.reached)),
+        *(dict(totals.skipped), probe.too_slow, blocked),
     )
 
 
-class _RefutedError(Exception):
-    """Tells Hypothesis that this example fails."""
-
-
-class _Enough(BaseException):
-    """Passes through Hypothesis and ends the search."""
-
-
-@dataclass
 class _Probe:
-    plan: Plan
-    stages: Stages
-    focus: str | None
-    deadline: float
-    shrink: bool
-    tried: int = 0
-    shrink_trials: int = 0
-    out_of_time: bool = False
-    arose: Counter[str] = field(default_factory=Counter)
-    closest: dict[str, Fraction] = field(default_factory=dict)
-    hard: Counter[str] = field(default_factory=Counter)
-    records: dict[str, Record] = field(default_factory=dict)
-    finding: Finding | None = None
+    """Tries the cases of one batch, and keeps count."""
 
-    def examine(self, case: Run) -> None:
-        if self.finding:
-            if self.shrink_trials >= _HYPOTHESIS_TRIALS:
-                raise _Enough
-            if not self.still_fails(case):
-                return
-        else:
-            self._keep_time()
-            verdict = trial(case, self.stages, self.plan.judged)
-            scores = self._tally(verdict)
-            if verdict.holds:
-                if self.focus:
-                    hypothesis.target(float(scores.get(self.focus, -2)))
-                return
-            self.finding = Finding(verdict.failures[0].id, verdict.run, shrunk=self.shrink)
-        raise _RefutedError if self.shrink else _Enough
+    def __init__(
+        self,
+        search: Search,
+        number: int,
+        size: int,
+        turn: Turn,
+        deadline: float,
+        stop: Callable[[], bool],
+    ) -> None:
+        self.search, self.size, self.turn = search, size, turn
+        self.key = f"{search.plan.seed}/{number}"
+        self.dice = Dice(self.key, search.plan.sizes)
+        self.is_over = lambda: monotonic() > deadline or stop()
+        self.watchdog = Watchdog(self.is_over)
+        self.totals = Totals()
+        self.tried = self.offered = self.too_slow = 0
+        self.out_of_time = False
+        self.finding: Finding | None = None
+        self.departure: Finding | None = None
 
-    def still_fails(self, case: Run) -> bool:
-        """Whether the finding's claim fails on this case too. The smallest such case is kept."""
-        assert self.finding
-        self._keep_time()
-        self.shrink_trials += 1
-        if self.shrink_trials > _SHRINK_TRIALS:
-            raise _Enough
-        claim = self.finding.claim
-        verdict = trial(case, self.stages, self.plan.judged)
-        fails = any(result.id == claim for result in verdict.failures)
-        if fails and _size(verdict.run) <= _size(self.finding.run):
-            self.finding = Finding(claim, verdict.run, shrunk=True)
-        return fails
+    def roll(self, family: Family) -> NoReturn:
+        """Wide cases, each from dice of its own."""
+        assert family.build
+        for index in count():
+            dice = Dice(f"{self.key}/{index}", self.search.plan.sizes)
+            self._examine(family.build(dice, self.search.plan.constants))
+        raise AssertionError
 
-    def _keep_time(self) -> None:
-        self.out_of_time = monotonic() > self.deadline
-        if self.out_of_time:
-            raise _Enough
+    def draw(self, family: Family) -> None:
+        """Small cases, which Hypothesis steers toward the goal."""
+        assert family.draw
 
-    def _tally(self, verdict: Verdict) -> dict[str, Fraction]:
-        """Count the example, and score it: higher is closer to a failure or to a record."""
+        @hypothesis.seed(self.key)
+        @hypothesis.settings(
+            hypothesis.settings.get_profile("default"),
+            max_examples=self.size,
+            database=None,
+            deadline=None,
+            derandomize=False,
+            phases=[hypothesis.Phase.generate, hypothesis.Phase.target],
+            suppress_health_check=list(hypothesis.HealthCheck),
+            verbosity=hypothesis.Verbosity.quiet,
+        )
+        @hypothesis.given(family.draw(self.search.plan.constants))
+        def search(case: Case) -> None:
+            slack = self._examine(case)
+            if self.turn.goal:
+                hypothesis.target(-2.0 if slack is None else -float(slack))
+
+        with _repeatable():
+            search()
+
+    def press(self, goal: Goal, origin: Callable[[Dice], Sketch] | None) -> NoReturn:
+        """Few places, moved until the goal is as near as it gets."""
+        plan, dice, seen = self.search.plan, self.dice, {}
+        most = _MOST_PRESSED.get(goal.start, 700)
+        if goal.start == "lp" and "lp" not in named(goal.algorithm).stages:
+            most = dice.choice([8, 150])
+        most = min(most, plan.sizes.clients)
+
+        def score(sketch: Sketch) -> Fraction | None:
+            if (key := (sketch, sketch.distances.tobytes())) not in seen:
+                seen[key] = self._examine(sketch, pressed=True)
+            elif len(seen) < self.size // 50:  # so few cases fit the sizes that all are known
+                self._count_one()
+            return seen[key]
+
+        def fresh() -> Sketch:
+            sketch = origin(dice) if origin else few_places(dice, plan.constants, goal.start, most)
+            return replace(sketch, seed=dice.getrandbits(32))
+
+        press(score, fresh, dice, most, exactly=self.search.has_guests)
+
+    def _examine(self, drawn: Case, *, pressed: bool = False) -> Fraction | None:
+        """Run and judge a case, and return how far it is from the goal."""
+        seed = drawn.seed if pressed else self.dice.getrandbits(32)
+        header = self.search.header(self.dice.choice(self.turn.algorithms), seed)
+        case = as_run(drawn, header)
+        sketch = replace(drawn, seed=seed) if isinstance(drawn, Sketch) else None
+        if case is None or not self._admits(case):
+            self._count_one(free=True)
+            return None
+        self._count_one()
+        verdict = self._pressed_trial(case) if pressed else self._trial(case)
+        if verdict is None:
+            return None
         self.tried += 1
+        slack = self._tally(verdict, sketch if pressed else None)
+        if grave := (*verdict.refutations, *verdict.errors):
+            self.finding = Finding.of(verdict, grave[0], sketch)
+            raise OverError
+        if verdict.departures and self.departure is None:
+            self.departure = Finding.of(verdict, verdict.departures[0], sketch)
+        return slack
+
+    def _count_one(self, *, free: bool = False) -> None:
+        """End the batch if its time or its cases are spent. Unfit cases are free, up to a point."""
+        self.offered += 1 if free else 10
+        self.out_of_time = self.offered <= 20 * self.size and self.is_over()
+        if self.tried >= self.size or self.offered > 20 * self.size or self.out_of_time:
+            self.out_of_time &= self.tried < self.size
+            raise OverError
+
+    def _admits(self, case: Run) -> bool:
+        quick_enough = not self.too_slow or len(case.instance.clients) < self.too_slow
+        return quick_enough and self.search.plan.sizes.admit(case)
+
+    def _pressed_trial(self, case: Run) -> Verdict | None:
+        """Only as far as the goal needs, unless that shows something wrong."""
+        assert self.turn.goal
+        part = PART_OF.get(self.turn.goal.name)
+        if not (part and part.stages and part.since == case.start != "lp"):
+            return self._trial(case)
+        siblings = named(case.algorithm).pressed
+        only = {name for name in siblings if PART_OF[name].stages == part.stages}
+        until = case.start if case.start in ("forest", "pruning") else None
+        verdict = self._trial(case, {*only, self.turn.goal.name, "stages.return"}, until)
+        news = verdict and (verdict.departures and not self.departure)
+        return self._trial(case) if news or (verdict and verdict.refutations) else verdict
+
+    def _trial(
+        self, case: Run, only: set[str] | None = None, until: str | None = None
+    ) -> Verdict | None:
+        search, clients = self.search, len(case.instance.clients)
+        judged = set(search.claims) if only is None else only & search.claims.keys()
+        if len(case.instance.ids) > _SURELY_METRIC:
+            judged.discard("instance.metric")
+        family = self.turn.family
+        small = clients <= TINY or bool(family and family.draw and not case.by_own_algorithm)
+        self.watchdog.patience = watchdog.STAGE_SECONDS if small else _LARGE_CASE_SECONDS
+        verdict = None
+        with suppress(*() if small else (MemoryError,)):
+            verdict = trial(
+                case, search.stages, judged, claims=search.own, watchdog=self.watchdog, until=until
+            )
+        if verdict is None or (timed_out(verdict) and not small):
+            self.too_slow = clients
+            return None
+        return verdict
+
+    def _tally(self, verdict: Verdict, witness: Sketch | None) -> Fraction | None:
+        run, totals, goal = verdict.run, self.totals, self.turn.goal
         scores = {}
         for result in verdict.claims:
-            self.arose[result.id] += result.status in ("holds", "fails")
-            check = result.closest
-            bounded = check and check.relation == "<=" and (check.lhs or check.rhs)
-            if bounded or result.status == "fails":
-                slack = check.relative_slack if check else Fraction(-1)
-                scores[result.id] = -slack
-                self.closest[result.id] = min(slack, self.closest.get(result.id, slack))
-        if verdict.holds and not self.plan.claims:
-            run = verdict.run
-            self.hard.update(hard_cases(run))
-            found = ratios(run, self.stages, enumerated=self.focus == "E[cost]/opt")
-            for name, value in found.items():
-                scores[name] = value
-                if name not in self.records or value > self.records[name].value:
-                    self.records[name] = Record(value, run.instance)
-        return scores
+            totals.arose[result.id] += result.status in ("holds", "fails")
+            slack = least_slack([result])
+            if result.status == "fails":
+                slack = result.closest.relative_slack if result.closest else Fraction(-1)
+            elif not run.optimum and "optimum_bounds" in self.search.claims[result.id].needs:
+                continue  # slack against a lower bound says nothing of how near the claim came
+            if slack is not None:
+                totals.note_slack(result.id, slack, witness)
+                scores[result.id] = slack
+        totals.skipped[UNKNOWN_LAW] += any(r.reason == UNKNOWN_LAW for r in verdict.claims)
+        if not (verdict.refutations or verdict.errors):
+            scores.update(self._describe(run, departs=bool(verdict.departures)))
+        return scores.get(goal.name) if goal else None
 
-
-def _size(run: Run) -> tuple[int, int, int, int]:
-    instance = run.instance
-    arcs = sum(len(preflow.flow) for preflow in run.preflows or ())
-    return len(instance.ids), arcs, instance.capacity, int(instance.distances.max())
+    def _describe(self, run: Run, *, departs: bool) -> dict[str, Fraction]:
+        """Note what a sound run reached. Its ratios are returned as scores: the higher the lower."""
+        plan, goal = self.search.plan, self.turn.goal
+        found: dict[str, Fraction] = {}
+        with suppress(LookupError, ValueError):  # under --claim, a record may not have been judged
+            self.totals.reached |= Counter(extents(run))
+            if not (plan.claims or departs or (plan.guarantees and plan.replaced)):
+                self.totals.hard.update(hard_cases(run))
+            if not plan.claims or plan.ratio:
+                found = ratios(run, enumerated=bool(goal and goal.name == EXPECTED_COST))
+        for name, value in found.items():
+            tours = None if run.optimum else cheapest_known(run)
+            self.totals.note_ratio(name, WorstRatio(value, run.instance, tours))
+        return {name: 1 / value for name, value in found.items()}
 
 
 def _no_constant(*_: object, **__: object) -> None:
@@ -218,10 +272,8 @@ def _no_constant(*_: object, **__: object) -> None:
 def _repeatable() -> Iterator[None]:
     """Hypothesis mixes in numbers from whatever source files are imported, with no setting for it.
 
-    Workers import different files, so that has to be off for a seed to fix the examples.
+    Workers import different files, so that has to be off for a seed to fix the examples. Should the
+    method be gone, the search still runs, and its findings are still replayed.
     """
-    no_constant = mock.patch.object(
-        HypothesisProvider, "_maybe_draw_constant", _no_constant, create=True
-    )
-    with _ONE_AT_A_TIME, no_constant:
+    with _ONE_AT_A_TIME, mock.patch.object(*PATCHED, _no_constant, create=True):
         yield

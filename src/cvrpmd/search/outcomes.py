@@ -6,18 +6,31 @@ from fractions import Fraction
 from itertools import product
 from math import prod
 
-from cvrpmd.algorithms.pipeline import OURS, Stages, complete
+from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.algorithms.definition import Algorithm
+from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims.evidence import Evidence
+from cvrpmd.claims.facts.optimum_bounds import cheapest_known
 from cvrpmd.run import Run
+from cvrpmd.running.functions import OURS, Stages
 
-RATIOS = ("E[cost]/opt", "E[Φ]/opt", "opt/opt_LP")
+EXPECTED_COST, EXPECTED_BOUND, INTEGRALITY_GAP = "E[cost]/opt", "E[Φ]/opt", "opt/opt_LP"
+COST_OF = "cost/opt of "
 MOST_COINS = 8
+
+
+def ratio_names(algorithm: Algorithm) -> tuple[str, ...]:
+    """The ratios that are worth raising on runs of this algorithm."""
+    if algorithm.is_random and not algorithm.members:
+        return EXPECTED_COST, INTEGRALITY_GAP, EXPECTED_BOUND
+    return (COST_OF + algorithm.name,)
 
 
 def outcomes(run: Run, stages: Stages = OURS) -> Iterator[tuple[Fraction, Run]]:
     """Each way the run's coins can fall, with its probability. There are 2 to the power of them."""
     weights = [candidate.branching.weight for candidate in run.candidates or ()]
-    case = Run(run.instance, run.constants, start="paths", lp=run.lp, branchings=run.branchings)
+    given = {"lp": run.lp, "preflows": run.preflows, "branchings": run.branchings}
+    case = Run(run.instance, run.constants, start="paths", **given)  # type: ignore[arg-type]
     for taken in product((True, False), repeat=len(weights)):
         coins = list(zip(weights, taken, strict=True))
         if chance := prod(
@@ -27,21 +40,28 @@ def outcomes(run: Run, stages: Stages = OURS) -> Iterator[tuple[Fraction, Run]]:
             yield chance, complete(replace(case, draws=draws), stages)
 
 
-def ratios(run: Run, stages: Stages = OURS, *, enumerated: bool = True) -> dict[str, Fraction]:
-    """The members of ``RATIOS``, exactly, for a sound run with an optimal LP and an optimum.
+def ratios(run: Run, *, enumerated: bool = True) -> dict[str, Fraction]:
+    """The ratios of a sound run on a whole instance, exactly.
 
-    The true expected cost takes all outcomes, so it is left out above ``MOST_COINS`` coins.
+    Without an optimum, the cheapest tours at hand stand in for it, and the true ratio can only be
+    higher. The true expected cost takes all outcomes, so it is left out above ``MOST_COINS``
+    coins, and for a user's rounding stages, whose randomness need not lie in the coins alone.
     """
-    if not (run.lp and run.lp.optimal and run.lp.value and run.optimum):
+    known, algorithm = cheapest_known(run), algorithm_of(run)
+    if run.start != "lp" or run.by_matching or not (known and known.cost and run.answers):
         return {}
-    optimum = run.optimum.cost
-    found = {
-        "opt/opt_LP": optimum / run.lp.value,
-        "E[Φ]/opt": Evidence(run).expected_total / optimum,
-    }
-    if enumerated and len(run.candidates or ()) <= MOST_COINS:
-        costs = [(chance, outcome.solution) for chance, outcome in outcomes(run, stages)]
-        if all(tours for _, tours in costs):
-            mean = sum((chance * tours.cost for chance, tours in costs if tours), Fraction(0))
-            found["E[cost]/opt"] = mean / optimum
+    found = {}
+    if (name := COST_OF + algorithm.name) in ratio_names(algorithm):
+        found[name] = Fraction(min(tours.cost for tours in run.answers.values()), known.cost)
+    evidence = Evidence(run)
+    if run.lp and run.lp.optimal and run.optimum:
+        found[INTEGRALITY_GAP] = known.cost / run.lp.value
+        if evidence.law != "unknown":
+            found[EXPECTED_BOUND] = evidence.expected_total / known.cost
+        ours = {*run.replaced} <= {"lp", "preflow", "branchings", "tsp"}
+        if enumerated and ours and len(run.candidates or ()) <= MOST_COINS:
+            costs = [(chance, outcome.solution) for chance, outcome in outcomes(run)]
+            if all(tours for _, tours in costs):
+                mean = sum((chance * tours.cost for chance, tours in costs if tours), Fraction(0))
+                found[EXPECTED_COST] = mean / known.cost
     return found

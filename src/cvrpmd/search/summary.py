@@ -1,117 +1,207 @@
-"""A search's findings as terminal text and as JSON."""
+"""A search's findings as terminal text and as JSON. The verdict comes last."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from cvrpmd.algorithms.pipeline import Stages
-from cvrpmd.claims import judge
+from cvrpmd.judging import PART_OF
 from cvrpmd.rationals import fraction_text
+from cvrpmd.report import tables
 from cvrpmd.report.document import claim_document
-from cvrpmd.report.numbers import count, short
-from cvrpmd.report.terminal import describe, describe_constants, failure_text, paint, wrap
-from cvrpmd.search.as_code import regression_test
-from cvrpmd.search.batch import Finding
-from cvrpmd.search.campaign import Findings
+from cvrpmd.report.numbers import short
+from cvrpmd.report.terminal import departing, failure_text, fairness_notes
+from cvrpmd.report.text import describe, describe_constants, facts_text, paint, wrap
+from cvrpmd.search.as_code import regression_test, sketch_code
 from cvrpmd.search.hard_cases import HARD_CASES
+from cvrpmd.search.plan import Search
+from cvrpmd.search.results import Finding, Findings
+from cvrpmd.search.shrinking import READABLE
+from cvrpmd.words import count, listed
 
 
-def findings_text(findings: Findings, stages: Stages, *, colour: bool = False) -> str:
-    """The counterexamples, or else how hard each claim was pressed."""
-    tried = count(findings.examples, "example")
-    constants = describe_constants(findings.plan.constants)
-    if findings.counterexamples:
-        claims = ", ".join(finding.claim for finding in findings.counterexamples)
-        first = paint(
-            wrap(f"REFUTED: {claims}, after {tried}; constants {constants}."), "fails", colour
-        )
-        found = (_counterexample(finding, findings, stages) for finding in findings.counterexamples)
-        return "\n\n".join([first, *found])
-    early = ", when interrupted" * findings.interrupted
-    first = wrap(
-        f"NO COUNTEREXAMPLE in {tried}{early}; constants {constants}. Tested on many, not proved."
+def findings_text(
+    findings: Findings, search: Search, *, colour: bool = False, every_claim: bool = False
+) -> str:
+    """Each finding in full, or else how hard each claim was pressed; and then the verdict."""
+    found = (*findings.counterexamples, *findings.errors)
+    blocks = [finding_text(finding, findings, search) for finding in found]
+    if every_claim:
+        blocks += map("\n".join, _full_tables(findings))
+    elif not found and findings.examples:
+        blocks += ["\n".join(_short_table(findings, search)), facts_text(_facts(findings))]
+    notes = [wrap(f"Note: {notice}.", "  ") for notice in findings.notices]
+    if replacing := [name for name in findings.plan.own_claims if name in PART_OF]:
+        notes.append(wrap(f"Your own claims take the place of ours for {listed(replacing)}.", "  "))
+    status, verdict = _verdict(findings)
+    return "\n\n".join(
+        filter(None, [*blocks, "\n".join(notes), paint(wrap(verdict), status, colour)])
     )
-    blocks = [paint(first, "holds", colour), *map("\n".join, _tables(findings))]
-    return "\n\n".join(blocks)
 
 
-def findings_document(findings: Findings, stages: Stages) -> dict[str, Any]:
-    """The object for ``falsify --json``."""
-    counterexamples = []
-    for finding in findings.counterexamples:
-        saved = findings.files.get(finding.claim)
-        failures = judge(finding.run).failures
-        counterexamples.append(
-            {
-                "claim": finding.claim,
-                "shrunk": finding.shrunk,
-                "file": saved and str(saved),
-                "claims": [claim_document(result, finding.run.instance) for result in failures],
-                "test": regression_test(finding.claim, finding.run, stages, saved),
-            }
+def _verdict(findings: Findings) -> tuple[str, str]:
+    tried = count(findings.examples, "example") + ", when interrupted" * findings.interrupted
+    constants = f"constants {describe_constants(findings.plan.constants)}"
+    departs = ""
+    for finding in findings.departures[:1]:
+        claims = listed(each.claim for each in findings.departures)
+        departs = f"{departing(finding.run, finding.troubles[:1])} ({claims})"
+    if refuted := ", ".join(finding.claim for finding in findings.refutations):
+        flaky = all(finding.repeats is False for finding in findings.refutations)
+        word = "FLAKY: failed here, but not in a fresh process" if flaky else "REFUTED"
+        also = f" Also, {departs}." * bool(departs)
+        return "fails", f"{word}: {refuted}, after {tried}; {constants}.{also}"
+    if raising := listed(finding.claim for finding in findings.errors):
+        return "error", f"UNDECIDED: {raising} raised an error, which is no fault of a stage."
+    if findings.undecided:
+        return "error", f"UNDECIDED after {tried}: {findings.undecided}."
+    if departs:
+        return "departs", (
+            f"NO GUARANTEE FAILS in {tried}, but {departs}; {constants}. --guarantees judges the "
+            "guarantees alone. Tested on many, not proved."
         )
-    refuted = {finding.claim for finding in findings.counterexamples}
+    to_what = " to a guarantee" * findings.plan.guarantees
+    return (
+        "holds",
+        f"NO COUNTEREXAMPLE{to_what} in {tried}; {constants}. Tested on many, not proved.",
+    )
+
+
+def finding_text(finding: Finding, findings: Findings, search: Search) -> str:
+    """What fails, on which case, and a test to paste."""
+    run, saved = finding.run, findings.files.get(finding.claim)
+    lines = [failure_text(result, run.instance) for result in finding.troubles[:1]]
+    if others := [result.id for result in finding.troubles[1:]]:
+        lines.append(wrap(f"Failing with it: {listed(others, 6)}.", "  "))
+    lines += fairness_notes(run, finding.troubles)
+    state = "shrunk to" if finding.shrunk else "not shrunk, with"
+    case = f"The case starts at the stage {run.start}, {state} {describe(run.instance)}"
+    if (sketch := finding.sketch) and len(sketch.counts) <= READABLE + 4:
+        crowds = (
+            f"{many} at {name}" for name, many in zip(sketch.names, sketch.counts, strict=True)
+        )
+        case += f", in {count(len(sketch.counts), 'place')}: {', '.join(crowds)}"
+    about = [wrap(f"{case}.")]
+    if finding.claim in search.plan.own_claims and not run.starts_by("branchings"):
+        about.append(
+            wrap("Its input is generated. If your claim needs earlier stages, give it since=.")
+        )
+    if finding.repeats is False:
+        about.append(
+            wrap(
+                "It does not repeat in a fresh process, so the test below may pass. Your code "
+                "keeps state between calls, such as a cache, or has a generator of its own."
+            )
+        )
+    elif finding.repeats is None and search.has_guests:
+        about.append("It could not be replayed in a fresh process.")
+    if saved:
+        own = {claim.check.__module__ for claim in search.own}
+        options = "".join(f" --claims {module}" for module in sorted(own))
+        about.append(f"To see it again:  cvrpmd check {saved}{options}")
+    test = regression_test(finding, search, saved)
+    return "\n\n".join(["\n".join(lines), "\n".join(about), f"A test to paste:\n\n{test}"])
+
+
+def findings_document(findings: Findings, search: Search) -> dict[str, Any]:
+    """The object for ``falsify --json``."""
+
+    def described(finding: Finding) -> dict[str, Any]:
+        saved = findings.files.get(finding.claim)
+        return {
+            "claim": finding.claim,
+            "kind": finding.kind,
+            "shrunk": finding.shrunk,
+            "repeats": finding.repeats,
+            "places": len(finding.sketch.counts) if finding.sketch else None,
+            "file": saved and str(saved),
+            "claims": [claim_document(each, finding.run.instance) for each in finding.troubles],
+            "test": regression_test(finding, search, saved),
+        }
+
+    def witness(claim: str) -> str | None:
+        goal = search.goal_for(claim) if claim in findings.tightest else None
+        return goal and sketch_code(findings.tightest[claim], search.header(goal.algorithm))
+
     closest = {name: float(slack) for name, slack in findings.closest.items()}
     return {
-        "holds": not refuted,
+        "holds": not (findings.counterexamples or findings.errors),
+        "guarantees_hold": not (findings.refutations or findings.errors),
         "examples": findings.examples,
         "interrupted": findings.interrupted,
-        "counterexamples": counterexamples,
+        "undecided": findings.undecided or None,
+        "notices": list(findings.notices),
+        "counterexamples": list(map(described, findings.counterexamples)),
+        "errors": list(map(described, findings.errors)),
         "claims": [
             {
                 "id": name,
-                "status": "fails"
-                if closest.get(name, 0) < 0 or name in refuted
-                else "holds"
-                if arose
-                else "vacuous",
+                "status": _status(findings, name),
+                "kind": search.claims[name].kind,
                 "arose": arose,
                 "least_relative_slack": closest.get(name),
+                "witness": witness(name),
             }
             for name, arose in findings.arose.items()
         ],
         "hard_cases": dict(sorted(findings.hard.items())),
+        "reached": dict(findings.reached),
         "records": {
-            name: {"value": float(record.value), "exact": fraction_text(record.value)}
-            for name, record in sorted(findings.records.items())
+            name: {"value": float(worst.value), "exact": fraction_text(worst.value)}
+            for name, worst in sorted(findings.records.items())
         },
     }
 
 
-def _counterexample(finding: Finding, findings: Findings, stages: Stages) -> str:
-    run, saved = finding.run, findings.files.get(finding.claim)
-    failures = sorted(judge(run).failures, key=lambda result: result.id != finding.claim)
-    blocks = [failure_text(failures[0], run.instance)]
-    if failures[1:]:
-        blocks.append(wrap(f"Failing with it: {', '.join(r.id for r in failures[1:])}.", "  "))
-    state = "shrunk to" if finding.shrunk else "not shrunk, with"
-    blocks.append(
-        wrap(f"The case starts at the stage {run.start}, {state} {describe(run.instance)}.")
-    )
-    if saved:
-        blocks[-1] += f"\nTo see it again:  cvrpmd check {saved}"
-    test = regression_test(finding.claim, run, stages, saved)
-    return "\n\n".join([*blocks, "A test to paste:", test])
+def _status(findings: Findings, claim: str) -> str:
+    if any(finding.claim == claim for finding in findings.errors):
+        return "error"
+    refuted = any(finding.claim == claim for finding in findings.counterexamples)
+    if refuted or findings.closest.get(claim, 0) < 0:
+        return "fails"
+    return "holds" if findings.arose[claim] else "vacuous"
 
 
-def _tables(findings: Findings) -> Iterator[list[str]]:
+def _short_table(findings: Findings, search: Search) -> Iterator[str]:
+    claims, own = [search.claims[name] for name in findings.arose], search.plan.own_claims
+    shown, rest = tables.topics((c.id, c.source, c.statement, c.id in own) for c in claims)
+    if findings.plan.claims and len(claims) <= 20:
+        shown, rest = [tables.Topic(c.id, c.statement, [c.id]) for c in claims], []
+    yield from tables.topic_rows("statement", "says", f"{'arose':>8}{'slack':>8}", 51)
+    for topic in shown:
+        arose = max(findings.arose[name] for name in topic.ids) or "never"
+        slacks = (findings.closest[name] for name in topic.ids if name in findings.closest)
+        tail = f"{arose:>8}{tables.share_text(min(slacks, default=None)):>8}"
+        yield from tables.topic_rows(topic.name, topic.says, tail, 51)
+    if rest:
+        says = f"{count(len(rest), 'check')} of records and steps (--all lists them)"
+        yield from tables.topic_rows("others", says, "", 51)
+
+
+def _facts(findings: Findings) -> Iterator[tuple[str, str]]:
+    if findings.reached:
+        yield "cases up to", ", ".join(f"{most} {what}" for what, most in findings.reached.items())
+    worst = sorted(findings.records.items(), key=lambda item: -item[1].value)
+    if ratios := [f"{name} {short(each.value, 5, 'down')}" for name, each in worst]:
+        yield "worst ratios", listed(ratios, 4)
+
+
+def _full_tables(findings: Findings) -> Iterator[list[str]]:
     row = "{:<24}{:>16}{:>24}".format
     lines = [row("claim", "premise arose", "least relative slack")]
     for name, arose in findings.arose.items():
         slack = findings.closest.get(name)
         lines.append(row(name, arose or "never", "" if slack is None else short(slack, 3)).rstrip())
     yield lines
-    if not findings.plan.claims:
-        row = "{:<48}{:>16}".format
-        yield [
-            row("hard case", "reached"),
-            *(row(c, findings.hard.get(c, "never")) for c in HARD_CASES),
-        ]
+    row = "{:<48}{:>16}".format
+    if any(findings.hard.values()):
+        reached = (row(case, findings.hard.get(case, "never")) for case in HARD_CASES)
+        yield [row("hard case", "reached"), *reached]
+    yield [row("size", "most in a case"), *(row(*item) for item in findings.reached.items())]
     if findings.records:
-        row = "{:<24}{:<12}{}".format
+        row = "{:<30} {:<10}{}".format
         yield [
-            row("worst ratio seen", "value", "instance"),
+            row("worst ratio seen", "at least", "instance"),
             *(
-                row(name, short(record.value), describe(record.instance))
-                for name, record in sorted(findings.records.items())
+                row(name, short(worst.value, 6, "down"), describe(worst.instance))
+                for name, worst in sorted(findings.records.items())
             ),
         ]

@@ -1,66 +1,45 @@
-"""Running one test case, and getting the case back from a run."""
+"""Running one test case and judging it."""
 
-import signal
-import threading
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
-from cvrpmd.algorithms.pipeline import Stages, complete
-from cvrpmd.claims import judge
+from cvrpmd.algorithms.pipeline import complete
+from cvrpmd.claims.language import Claim
 from cvrpmd.exact.dynamic_programme import optimal_solution
+from cvrpmd.judging import judge
 from cvrpmd.run import Run
+from cvrpmd.running.functions import Stages
+from cvrpmd.search.watchdog import STILL_RUNNING, Watchdog
 from cvrpmd.verdict import Verdict
 
-STAGE_SECONDS = 20  # of processor time for one case; ours need a few hundredths
-_MOST_CLIENTS = 10  # up to here the optimum costs a trial little
-_GIVEN = {
-    "branchings": ("lp",),
-    "paths": ("lp", "branchings", "draws"),
-    "forest": ("sampling",),
-    "pruning": ("sampling", "forest"),
-    "splitting": ("sampling", "pruning"),
-}
+TINY = 10
+"""Up to so many clients, the optimum costs a trial little."""
 
 
-def trial(case: Run, stages: Stages, only: Collection[str] | None = None) -> Verdict:
-    """Run the stages on a case and judge the result, against the optimum if the case is tiny."""
-    with _processor_limit(STAGE_SECONDS if stages.replaced() else 0):
-        run = complete(case, stages, workers=1)
-    if run.start == "lp" and len(run.instance.clients) <= _MOST_CLIENTS:
-        run = replace(run, optimum=optimal_solution(run.instance))
-    return judge(run, only)
+def trial(
+    case: Run,
+    stages: Stages,
+    only: Collection[str] | None = None,
+    *,
+    claims: tuple[Claim, ...] = (),
+    guarantees: bool = False,
+    watchdog: Watchdog | None = None,
+    until: str | None = None,
+) -> Verdict:
+    """Run the stages on a case and judge the result, against the optimum if the case is tiny.
+
+    A ``watchdog`` must be running already. Without one, the trial has its own.
+    """
+    dog = watchdog or Watchdog()
+    with dog.running(watchdog is None and bool(stages.replaced() or claims)):
+        run = complete(case, stages, watch=dog.watch, until=until, workers=1)
+        if run.start == "lp" and len(run.instance.clients) <= TINY:
+            run = replace(run, optimum=optimal_solution(run.instance))
+        return judge(run, only, claims=claims, guarantees=guarantees, watch=dog.watch)
 
 
-def case_of(run: Run) -> Run:
-    """The run without what its stages made."""
-    given: dict[str, Any] = {name: getattr(run, name) for name in _GIVEN.get(run.start, ())}
-    if run.start == "branchings" and run.lp is None:
-        given["preflows"] = run.preflows
-    return Run(run.instance, run.constants, run.algorithm, run.seed, run.start, **given)
-
-
-def timed_out(run: Run) -> bool:
-    """Whether a stage was stopped for taking too long."""
-    return run.fault is not None and run.fault.message.startswith(TimeoutError.__name__)
-
-
-@contextmanager
-def _processor_limit(seconds: float) -> Iterator[None]:
-    """Raise inside a stage that loops. Signals reach only the main thread, and only on Unix."""
-    in_charge = threading.current_thread() is threading.main_thread()
-    if not (seconds and in_charge and hasattr(signal, "setitimer")):
-        yield
-        return
-
-    def expire(*_: object) -> None:
-        raise TimeoutError(f"still running after {seconds} s of processor time")
-
-    before = signal.signal(signal.SIGVTALRM, expire)
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
+def timed_out(verdict: Verdict) -> bool:
+    """Whether a user's stage or claim was stopped for taking too long."""
+    fault = verdict.run.fault
+    causes = [fault.message if fault else "", *(result.reason for result in verdict.errors)]
+    return any(f"TimeoutError: {STILL_RUNNING}" in cause for cause in causes)

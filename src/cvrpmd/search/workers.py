@@ -8,13 +8,14 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from cvrpmd.errors import InputError, UndecidedError
-from cvrpmd.search.batch import Batch
 
-Job = Callable[[], Batch]
+Job = Callable[[Callable[[], bool]], Any]
+"""Work to do, given a function that says when to stop early."""
+
 _CONNECT_SECONDS = 10
 
 
@@ -24,14 +25,17 @@ class Workers:
     lost: tuple[type[BaseException], ...] = ()
     """What a future raises if its worker died, so that the job is worth trying again."""
 
+    def __init__(self, stop: Callable[[], bool]) -> None:
+        self._stop = stop
+
     def slots(self) -> int:
         """How many jobs can run at a time."""
         return 1
 
-    def submit(self, job: Job) -> Future[Batch]:
+    def submit(self, job: Job) -> Future[Any]:
         """Start a job."""
-        future: Future[Batch] = Future()
-        future.set_result(job())
+        future: Future[Any] = Future()
+        future.set_result(job(self._stop))
         return future
 
     def close(self) -> None:
@@ -39,13 +43,23 @@ class Workers:
 
 
 @contextmanager
-def hired(count: int | None, scheduler: str | None) -> Iterator[Workers]:
-    """A cluster if ``scheduler`` is given, else ``count`` local workers: by default one a core."""
+def hired(
+    count: int | None, scheduler: str | None, stop: Callable[[], bool], *, isolate: bool = False
+) -> Iterator[Workers]:
+    """A cluster if ``scheduler`` is given, else ``count`` local workers: by default one a core.
+
+    A single worker is this process, unless it is to be isolated.
+    """
     if scheduler and count:
         raise InputError("a cluster has its own workers: give a scheduler or a number, not both")
     if count is None:
         count = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    workers = _Cluster(scheduler) if scheduler else _Processes(count) if count > 1 else Workers()
+    workers = Workers(stop)
+    if scheduler:
+        workers = _Cluster(scheduler)
+    elif count > 1 or isolate:
+        with suppress(OSError, NotImplementedError):  # a machine with no semaphores has no pools
+            workers = _Processes(count)
     try:
         yield workers
     finally:
@@ -58,12 +72,12 @@ class _Processes(Workers):
     def __init__(self, count: int) -> None:
         # One pool each, since a pool that loses a process drops the jobs of all the others.
         self._pools = [_pool() for _ in range(count)]
-        self._busy: dict[int, Future[Batch]] = {}
+        self._busy: dict[int, Future[Any]] = {}
 
     def slots(self) -> int:
         return len(self._pools)
 
-    def submit(self, job: Job) -> Future[Batch]:
+    def submit(self, job: Job) -> Future[Any]:
         free = (i for i in range(self.slots()) if i not in self._busy or self._busy[i].done())
         index, packed = next(free), _packed(job)
         try:
@@ -101,7 +115,7 @@ class _Cluster(Workers):
         except OSError as error:
             raise UndecidedError(f"lost the Dask scheduler: {error}") from None
 
-    def submit(self, job: Job) -> Future[Batch]:
+    def submit(self, job: Job) -> Future[Any]:
         return self._executor.submit(_unpacked, _packed(job))
 
     def close(self) -> None:
@@ -114,7 +128,9 @@ def _pool() -> ProcessPoolExecutor:
 
 
 def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the campaign decides what Ctrl-C ends
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # the campaign decides what these end
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     os.dup2(2, 1)  # a stage's prints must not mix with the results
 
     def follow_parent() -> None:
@@ -131,14 +147,14 @@ def _packed(job: Job) -> bytes:
         return pickle.dumps(job)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
-            f"a stage cannot be sent to other processes ({error}): "
+            f"your code cannot be sent to other processes ({error}): "
             "define it at the top level of a module, or use one worker"
         ) from None
 
 
-def _unpacked(packed: bytes) -> Batch:
+def _unpacked(packed: bytes) -> Any:
     try:
         job: Job = pickle.loads(packed)
     except (ImportError, AttributeError) as error:
-        raise InputError(f"a worker cannot import a stage: {error}") from None
-    return job()
+        raise InputError(f"a worker cannot import your code: {error}") from None
+    return job(lambda: False)

@@ -8,8 +8,9 @@ from math import lcm
 
 from frozendict import frozendict
 
+from cvrpmd.constants import Constants
 from cvrpmd.errors import InputError
-from cvrpmd.instance import Node
+from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Block, Branching, Preflow
 from cvrpmd.stages.splitting_off import Network, Split, split_off
 
@@ -18,6 +19,11 @@ def scaled_preflow(block: Block, gamma: Fraction) -> Preflow:
     """The preflow γ·x of one block of the LP, with K = 2γ·z(v)."""
     flow = frozendict({arc: gamma * amount for arc, amount in block.flow.items()})
     return Preflow(block.depot, flow, 2 * gamma * block.visits.get(block.farthest, 0))
+
+
+def block_preflow(instance: Instance, constants: Constants, block: Block) -> Preflow:
+    """The ``preflow`` stage. The paper's needs nothing of the instance."""
+    return scaled_preflow(block, constants.gamma)
 
 
 def decompose(preflow: Preflow) -> tuple[Branching, ...]:

@@ -1,7 +1,7 @@
 """Cutting groups of subtrees from a tree: what Algorithm 2 and tree splitting have in common."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from cvrpmd.instance import Instance, Node
@@ -28,6 +28,43 @@ class Group:
         return Group(
             self.heads + other.heads, self.uncovered + other.uncovered, self.cost + other.cost
         )
+
+
+@dataclass(frozen=True)
+class Hub:
+    """The node u at which pruning looks for its next tour.
+
+    Attributes:
+        groups: The subtrees of its children. No two groups fit one tour together.
+        uncovered: Whether u itself is a client that no tour serves yet.
+    """
+
+    node: Node
+    groups: tuple[Group, ...]
+    uncovered: bool
+
+    def below(self, heads: Iterable[Node]) -> Group:
+        """The groups with these heads, as one."""
+        wanted = set(heads)
+        chosen = [group for group in self.groups if not wanted.isdisjoint(group.heads)]
+        whole = sum(chosen, Group((), (), 0))
+        if set(whole.heads) != wanted:
+            raise ValueError(f"a tour must remove whole groups of its hub, not {sorted(wanted)}")
+        return whole
+
+    def after(self, step: PrunedTour, capacity: int) -> "Hub":
+        """The hub once the step's group is gone and its tour's clients are covered."""
+        served, gone = set(step.tour.clients), set(step.group)
+        left = [group for group in self.groups if gone.isdisjoint(group.heads)]
+        if lenders := [group for group in left if not served.isdisjoint(group.uncovered)]:
+            whole = [group for group in reversed(left) if group not in lenders]
+            thinned = [
+                replace(group, uncovered=tuple(v for v in group.uncovered if v not in served))
+                for group in lenders
+            ]
+            left = merged([*whole, *thinned], capacity)[::-1]
+        still_uncovered = self.uncovered and self.node not in served
+        return Hub(self.node, tuple(left), still_uncovered)
 
 
 def merged(groups: Iterable[Group], capacity: int) -> list[Group]:
@@ -79,9 +116,10 @@ class ShrinkingTree:
         """Whether the current hub's subtree has more than k uncovered clients."""
         return self._size[hub] > self.instance.capacity
 
-    def groups(self, hub: Node) -> list[Group]:
-        """The subtrees of the hub's children, grouped."""
-        return merged(map(self._subtree, self._children[hub]), self.instance.capacity)
+    def at(self, hub: Node) -> Hub:
+        """The hub with its children's subtrees grouped."""
+        groups = merged(map(self._subtree, self._children[hub]), self.instance.capacity)
+        return Hub(hub, tuple(groups), hub in self._uncovered)
 
     def cut(self, step: PrunedTour) -> None:
         """Remove the step's group, and mark its tour's clients as covered."""

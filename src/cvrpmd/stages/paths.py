@@ -1,6 +1,6 @@
 """§2.1: sample branchings independently, turn them into paths, and remove repeated clients."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from random import Random
 
@@ -10,36 +10,45 @@ from cvrpmd.stages.trees import branch_last, children_of, preorder, way_down
 
 
 def draw(candidates: Sequence[Candidate], seed: int) -> tuple[Fraction, ...]:
-    """Independent numbers in [0, 1), each below its candidate's weight μ with probability μ.
+    """Independent uniform numbers in [0, 1), one for each candidate.
 
-    A draw is uniform on the multiples of one over μ's denominator, so that this is exact.
+    A draw picks one of the steps of one over its candidate's denominator, so that it is below the
+    weight μ with probability exactly μ. Another 64 bits place it within that step, for stages that
+    compare it with something else.
     """
-    random = Random(seed)
+    coarse, fine = Random(seed), Random(f"fine {seed}")
     grids = (candidate.branching.weight.denominator for candidate in candidates)
-    return tuple(Fraction(random.randrange(grid), grid) for grid in grids)
+    return tuple(
+        Fraction(coarse.randrange(grid) << 64 | fine.getrandbits(64), grid << 64) for grid in grids
+    )
 
 
 def sample_paths(
     instance: Instance, candidates: Sequence[Candidate], draws: Sequence[Fraction]
 ) -> Sampling:
-    """Disjoint paths that cover just the clients of the branchings heavier than their draws.
-
-    A client on several sampled branchings stays on the first.
-    """
-    candidate_paths = tuple(branching_path(instance, candidate) for candidate in candidates)
-    sampled = tuple(
+    """Disjoint paths that cover just the clients of the branchings heavier than their draws."""
+    sampled = (
         index
         for index, (candidate, number) in enumerate(zip(candidates, draws, strict=True))
         if number < candidate.branching.weight
     )
+    return paths_of(instance, candidates, sampled)
+
+
+def paths_of(
+    instance: Instance, candidates: Sequence[Candidate], sampled: Iterable[int]
+) -> Sampling:
+    """The record for the candidates at these indices. A repeated client stays on the first."""
+    candidate_paths = tuple(branching_path(instance, candidate) for candidate in candidates)
+    indices = tuple(sorted(sampled))
     uncovered = set(instance.clients)
     paths = []
-    for index in sampled:
+    for index in indices:
         whole = candidate_paths[index]
         if fresh := [client for client in whole.clients if client in uncovered]:
             paths.append(Path.through(instance, whole.depot, fresh))
             uncovered.difference_update(fresh)
-    return Sampling(tuple(paths), frozenset(uncovered), candidate_paths, sampled)
+    return Sampling(tuple(paths), frozenset(uncovered), candidate_paths, indices)
 
 
 def branching_path(instance: Instance, candidate: Candidate) -> Path:
@@ -47,5 +56,7 @@ def branching_path(instance: Instance, candidate: Candidate) -> Path:
     root, parent = candidate.branching.root, candidate.branching.parent
     children = children_of(root, parent)
     branch_last(children, way_down(root, parent, candidate.farthest))
-    # No flow leaves v, so it is a leaf, and the walk ends there.
-    return Path.through(instance, root, preorder(root, children)[1:])
+    stops = preorder(root, children)[1:]
+    # In the paper v is a leaf. If another preflow leads on from it, the walk comes back to it.
+    stops.sort(key=lambda client: client == candidate.farthest)
+    return Path.through(instance, root, stops)

@@ -1,6 +1,6 @@
 """§2.5: put each path and its trees in one sequence, and split that into tours."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from cvrpmd.constants import Constants
@@ -8,27 +8,6 @@ from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Path, Piece, SplitPath, Splitting, Tree, Trunk
 from cvrpmd.solution import Tour
 from cvrpmd.stages.trees import branch_last, children_of, preorder, way_down
-
-
-def split(
-    instance: Instance, constants: Constants, paths: Sequence[Path], trees: Sequence[Tree]
-) -> Splitting:
-    """Tours for the clients of ``paths`` and the uncovered clients of ``trees``.
-
-    If the trees are as Lemma 6 leaves them, the tours cost at most
-    2·c(paths) + ℓ(paths) + α·c(trees) + ℓ(trees)/β (Lemma 7).
-
-    The text forgets trees that hang from a depot. Here the depot's first path owns such a tree,
-    and an empty path is made for a depot that has none.
-    """
-    unowned = {tree.root: tree for tree in trees}
-    has_path = {path.depot for path in paths}
-    empty = [Path(r, (), 0) for r in instance.depots if r in unowned and r not in has_path]
-    done = []
-    for path in (*paths, *empty):
-        owned = {node: unowned.pop(node) for node in (path.depot, *path.clients) if node in unowned}
-        done.append(_split_path(instance, constants, path, owned))
-    return Splitting(tuple(done))
 
 
 def trunk_of(instance: Instance, tree: Tree) -> tuple[Node, ...]:
@@ -91,24 +70,76 @@ def pieces_at(
         yield piece(link, order[start:])
 
 
-def _split_path(
-    instance: Instance, constants: Constants, path: Path, trees: Mapping[Node, Tree]
-) -> SplitPath:
-    order: list[Node] = []
-    trunks = []
-    tall_from: dict[Node, int] = {}
-    for node in (path.depot, *path.clients):
-        if node != path.depot:
-            order.append(node)
-        if tree := trees.get(node):
-            nodes = trunk_of(instance, tree)
-            trunks.append(Trunk(nodes, is_tall(instance, constants, tree, nodes)))
-            if trunks[-1].tall:
-                tall_from.update(dict.fromkeys(tree.uncovered, len(order)))
-            order.extend(trunk_first_postorder(tree, nodes))
-    offsets = tuple(
-        tuple(pieces_at(instance, path.depot, order, tall_from, offset))
-        for offset in range(min(instance.capacity, len(order) + 1))
-    )
-    costs = [sum(piece.tour.cost for piece in pieces) for pieces in offsets]
-    return SplitPath(path, tuple(trunks), tuple(order), offsets, costs.index(min(costs)))
+def split(
+    instance: Instance,
+    constants: Constants,
+    paths: Sequence[Path],
+    trees: Sequence[Tree],
+    *,
+    trunk: Callable[[Instance, Tree], Sequence[Node]] = trunk_of,
+    tall: Callable[[Instance, Constants, Tree, Sequence[Node]], bool] = is_tall,
+    order: Callable[[Tree, Sequence[Node]], Sequence[Node]] = trunk_first_postorder,
+) -> Splitting:
+    """Tours for the clients of ``paths`` and the uncovered clients of ``trees``.
+
+    If the trees are as Lemma 6 leaves them, the tours cost at most
+    2·c(paths) + ℓ(paths) + α·c(trees) + ℓ(trees)/β (Lemma 7).
+
+    Args:
+        trunk: Chooses a tree's trunk.
+        tall: Whether a tree with that trunk is split as a tall one.
+        order: A tree's uncovered clients, as they are to stand in the sequence.
+    """
+    done = []
+    for path, owned in _owners(instance, paths, trees):
+        sequence: list[Node] = []
+        trunks = []
+        tall_from: dict[Node, int] = {}
+        for node in (path.depot, *path.clients):
+            if node != path.depot:
+                sequence.append(node)
+            if tree := owned.get(node):
+                nodes = tuple(trunk(instance, tree))
+                trunks.append(Trunk(nodes, bool(tall(instance, constants, tree, nodes))))
+                if trunks[-1].tall:
+                    tall_from.update(dict.fromkeys(tree.uncovered, len(sequence)))
+                sequence.extend(order(tree, nodes))
+        offsets = tuple(
+            tuple(pieces_at(instance, path.depot, sequence, tall_from, offset))
+            for offset in range(min(instance.capacity, len(sequence) + 1))
+        )
+        costs = [sum(piece.tour.cost for piece in pieces) for pieces in offsets]
+        best = costs.index(min(costs))
+        done.append(SplitPath(path, tuple(trunks), tuple(sequence), offsets, best))
+    return Splitting(tuple(done))
+
+
+def sequences(
+    instance: Instance, paths: Sequence[Path], trees: Sequence[Tree]
+) -> list[tuple[Node, ...]]:
+    """The sequence P′ of each path: its clients, each followed by those of its tree."""
+    found = []
+    for path, owned in _owners(instance, paths, trees):
+        sequence = []
+        for node in (path.depot, *path.clients):
+            sequence.append(node)
+            if tree := owned.get(node):
+                sequence += trunk_first_postorder(tree, trunk_of(instance, tree))
+        found.append(tuple(sequence[1:]))
+    return found
+
+
+def _owners(
+    instance: Instance, paths: Sequence[Path], trees: Sequence[Tree]
+) -> Iterator[tuple[Path, dict[Node, Tree]]]:
+    """Each path with its trees, by root.
+
+    The text forgets trees that hang from a depot. Here the depot's first path owns such a tree,
+    and an empty path is made for a depot that has none.
+    """
+    unowned = {tree.root: tree for tree in trees}
+    has_path = {path.depot for path in paths}
+    empty = [Path(r, (), 0) for r in instance.depots if r in unowned and r not in has_path]
+    for path in (*paths, *empty):
+        roots = [node for node in (path.depot, *path.clients) if node in unowned]
+        yield path, {node: unowned.pop(node) for node in roots}

@@ -6,11 +6,15 @@ nodes (Frank; Jackson), and doing so greedily, pair by pair, never gets stuck.
 """
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from fractions import Fraction
 from itertools import product
+from math import lcm
 from typing import NamedTuple
 
+from cvrpmd.errors import InputError
 from cvrpmd.instance import Node
+from cvrpmd.records import Arc
 
 
 class Split(NamedTuple):
@@ -78,6 +82,37 @@ def split_off(network: Network, root: Node, node: Node, needs: Mapping[Node, int
         if amount:
             splits.append(Split(tail, head, amount))
     return splits
+
+
+def shortcut_flow(
+    flow: Mapping[Arc, Fraction], root: Node, keep: Collection[Node]
+) -> dict[Arc, Fraction]:
+    """A circulation with every node but ``root`` and ``keep`` split off.
+
+    Each kept node stays as well connected from ``root`` as it was. In a metric no cost is added.
+
+    >>> ring = dict.fromkeys([(0, 1), (1, 2), (2, 0)], Fraction(1, 2))
+    >>> shortcut_flow(ring, root=0, keep={2})
+    {(0, 2): Fraction(1, 2), (2, 0): Fraction(1, 2)}
+    """
+    unit = lcm(*(amount.denominator for amount in flow.values()))
+    network = Network()
+    for (tail, head), amount in sorted(flow.items()):
+        network.add(tail, head, int(amount * unit))
+    nodes = sorted({node for arc in flow for node in arc} - {root})
+    for node in nodes:
+        if network.entering[node].total() != network.leaving[node].total():
+            raise InputError(f"this is no circulation: node {node} sends other than it gets")
+    most = network.leaving[root].total()
+    needs = {node: network.connectivity(root, node, most) for node in nodes if node in keep}
+    for node in nodes:
+        if node not in keep:
+            split_off(network, root, node, needs)
+    return {
+        (tail, head): Fraction(amount, unit)
+        for tail, heads in sorted(network.leaving.items())
+        for head, amount in sorted(heads.items())
+    }
 
 
 def _shortest_path(

@@ -1,7 +1,21 @@
-"""Hypothesis strategies, stage contracts and the search for counterexamples."""
+"""What a user's tests import: contracts, the search, test cases and Hypothesis strategies."""
 
-from cvrpmd.search.campaign import Findings, falsify
+from cvrpmd.search.campaign import falsify
+from cvrpmd.search.results import Findings
+from cvrpmd.search.sizes import Sizes
 from cvrpmd.testing import strategies
-from cvrpmd.testing.contracts import assert_holds, check_stage, load_case
+from cvrpmd.testing.cases import load_case, places
+from cvrpmd.testing.contracts import assert_holds, check_algorithm, check_claim, check_stage
 
-__all__ = ["Findings", "assert_holds", "check_stage", "falsify", "load_case", "strategies"]
+__all__ = [
+    "Findings",
+    "Sizes",
+    "assert_holds",
+    "check_algorithm",
+    "check_claim",
+    "check_stage",
+    "falsify",
+    "load_case",
+    "places",
+    "strategies",
+]

@@ -1,20 +1,24 @@
-"""For a user's own test suite: a stage's whole contract, or the claims on one case."""
+"""For a user's own test suite: a search on a stage, claim or algorithm, or the claims on a case."""
 
 from collections.abc import Callable
 from functools import partial
-from os import PathLike
 from typing import Any
 
-from cvrpmd.algorithms.pipeline import OURS, Stages
-from cvrpmd.claims import judge
+from cvrpmd.algorithms.pipeline import case_of
 from cvrpmd.constants import PAPER, Constants
-from cvrpmd.formats.saved_run import load_run
-from cvrpmd.report.terminal import failure_text
+from cvrpmd.errors import ClaimError, UndecidedError
+from cvrpmd.own_claims import OwnClaims, gathered
+from cvrpmd.rationals import Number
+from cvrpmd.report.terminal import failure_text, troubles
 from cvrpmd.run import Run, StageName, require_stage
-from cvrpmd.search.as_code import regression_test
-from cvrpmd.search.campaign import falsify
-from cvrpmd.search.trial import case_of, trial
+from cvrpmd.running.functions import OURS, OwnAlgorithm, Stages
+from cvrpmd.search.campaign import falsify, planned
+from cvrpmd.search.sizes import Sizes
+from cvrpmd.search.summary import findings_text
+from cvrpmd.search.trial import trial
 from cvrpmd.verdict import Verdict
+
+_ANY_SIZE = Sizes()
 
 
 def check_stage(
@@ -24,8 +28,15 @@ def check_stage(
     constants: Constants = PAPER,
     examples: int = 2000,
     seed: int = 0,
+    guarantees: bool = False,
+    claims: OwnClaims = (),
+    sizes: Sizes = _ANY_SIZE,
 ) -> None:
     """Judge ``function`` as this stage by every claim, on cases built to be hard for it.
+
+    Args:
+        guarantees: Whether to judge only what the stage must deliver, and not its method.
+        claims: Your own claims, or modules that define them.
 
     Raises:
         AssertionError: With both sides of the claim that fails, and a shrunk test to paste.
@@ -35,25 +46,79 @@ def check_stage(
     # Wrapped if it is our own, so that the search still keeps to this stage's families.
     tested = partial(function) if function is getattr(OURS, stage) else function
     stages = Stages(**{stage: tested})
-    findings = falsify(constants=constants, stages=stages, examples=examples, seed=seed, workers=1)
-    for finding in findings.counterexamples:
-        test = regression_test(finding.claim, finding.run, stages)
-        raise AssertionError(f"{_failures(judge(finding.run))}\n\n{test}")
+    own = gathered(claims)
+    _search(
+        examples,
+        constants=constants,
+        stages=stages,
+        claims=own,
+        seed=seed,
+        guarantees=guarantees,
+        sizes=sizes,
+    )
 
 
-def assert_holds(case: Run, stages: Stages = OURS) -> Verdict:
-    """Run the stages on one test case, and raise ``AssertionError`` if a claim fails."""
+def check_claim(
+    claims: OwnClaims,
+    *,
+    stages: Stages = OURS,
+    constants: Constants = PAPER,
+    examples: int = 2000,
+    seed: int = 0,
+    sizes: Sizes = _ANY_SIZE,
+) -> None:
+    """Search for a counterexample to your claims. One whose premise never arises does not pass.
+
+    Raises:
+        AssertionError: With both sides of the claim that fails, and a shrunk test to paste.
+        ClaimError: A claim's own code raised.
+    """
     __tracebackhide__ = True
-    verdict = trial(case_of(case), stages)
-    if verdict.failures:
-        raise AssertionError(_failures(verdict))
+    own = gathered(claims)
+    chosen = [*own, *(claim.id for claim in own)]
+    _search(examples, constants=constants, stages=stages, claims=chosen, seed=seed, sizes=sizes)
+
+
+def check_algorithm(
+    function: OwnAlgorithm,
+    ratio: Number | None = None,
+    *,
+    examples: int = 2000,
+    seed: int = 0,
+    claims: OwnClaims = (),
+    sizes: Sizes = _ANY_SIZE,
+) -> None:
+    """Search for an instance on which the function's tours are infeasible, or above ``ratio``·opt.
+
+    Raises:
+        AssertionError: With both sides of the claim that fails, and a shrunk test to paste.
+    """
+    __tracebackhide__ = True
+    own = gathered(claims)
+    _search(examples, algorithm=function, ratio=ratio, claims=own, seed=seed, sizes=sizes)
+
+
+def assert_holds(
+    case: Run, stages: Stages = OURS, *, claims: OwnClaims = (), guarantees: bool = False
+) -> Verdict:
+    """Run the stages on one test case, and raise ``AssertionError`` if a claim fails.
+
+    Raises:
+        ClaimError: No claim fails, but the code of one raised.
+    """
+    __tracebackhide__ = True
+    verdict = trial(case_of(case), stages, claims=gathered(claims), guarantees=guarantees)
+    if not verdict.holds:
+        texts = (failure_text(result, verdict.run.instance) for result in troubles(verdict))
+        raise (AssertionError if verdict.failures else ClaimError)("\n\n".join(texts))
     return verdict
 
 
-def load_case(path: str | PathLike[str]) -> Run:
-    """The input of a saved run or counterexample, to run again with today's stages."""
-    return case_of(load_run(path))
-
-
-def _failures(verdict: Verdict) -> str:
-    return "\n\n".join(failure_text(result, verdict.run.instance) for result in verdict.failures)
+def _search(examples: int, **options: Any) -> None:
+    __tracebackhide__ = True
+    findings = falsify(examples=examples, workers=1, **options)
+    if findings.counterexamples or findings.errors or findings.undecided:
+        text = findings_text(findings, planned(**options))
+        if findings.counterexamples:
+            raise AssertionError(text)
+        raise (ClaimError if findings.errors else UndecidedError)(text)

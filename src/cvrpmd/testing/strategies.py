@@ -13,8 +13,8 @@ from cvrpmd.search.cases.metrics import (
     tree_instances,
     ultrametric_instances,
 )
-from cvrpmd.search.cases.runs import cases
 from cvrpmd.search.cases.trees import forests, paths_with_trees
+from cvrpmd.search.families import cases
 
 __all__ = [
     "cases",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from cvrpmd.claims.evidence import Evidence
 from cvrpmd.claims.facts.graphs import tour_cost
 from cvrpmd.claims.language import (
     Checks,
@@ -15,6 +16,7 @@ from cvrpmd.claims.language import (
     mismatches,
     no_nodes,
 )
+from cvrpmd.claims.scope import Scope
 from cvrpmd.instance import Instance
 from cvrpmd.run import GIVEN, Run
 from cvrpmd.solution import Solution, Tour
@@ -49,27 +51,29 @@ def tours_are_feasible(instance: Instance, solutions: Mapping[str, Solution]) ->
 
 
 @claim("tours.assembled", "Algorithm 1", "The answer is the cheapest that the stages made")
-def answer_is_assembled(run: Run, solutions: Mapping[str, Solution], solution: Solution) -> Checks:
-    made: dict[str, Sequence[Tour]] = {}
-    if run.pruning and run.splitting:
-        name = "lp-rounding" if run.algorithm == "lp-rounding" else "derandomized"
-        made[name] = [*(step.tour for step in run.pruning.steps), *run.splitting.tours]
-    if trees := run.tree_splitting:
-        made["tree-splitting"] = [*(step.tour for step in trees.steps), *trees.rest]
-    if run.tour_splitting:
-        made["tour-splitting"] = run.tour_splitting.splitting.tours
-    for name, tours in made.items():
-        found = solutions[name].tours if name in solutions else ()
-        yield equal(mismatches(found, tours), 0, f"{name} tours that are not the stages'")
-    own = [other for name, other in solutions.items() if name != GIVEN]
+def answer_is_assembled(run: Run, scope: Scope, solution: Solution) -> Checks:
+    for name, recorded in scope.answers.items():
+        if recorded and name in run.solutions:
+            wrong = mismatches(run.solutions[name].tours, recorded(run))
+            yield equal(wrong, 0, f"{name} tours that are not the stages'")
+    own = [other for name, other in run.solutions.items() if name != GIVEN]
     yield equal(solution not in own, 0, "the answer is none of the solutions")
-    yield costs_exactly(solution.cost, min(other.cost for other in own), "answer and cheapest")
+    # The cheapest in the metric is accepted too, as runs of format version 1 chose by that.
+    least = min(other.cost for other in own)
+    if solution.cost == least:
+        yield costs_exactly(solution.cost, least, "answer and cheapest")
+    else:
+        paid = [tours.stated_cost(run.instance) * run.instance.scale for tours in (solution, *own)]
+        yield costs_exactly(paid[0], min(paid[1:]), "answer and cheapest")
 
 
 @claim("tours.bound", "§2", "The reported lower bound is proven")
-def bound_is_proven(run: Run, bound: Fraction, proven_bound: Fraction) -> Checks:
-    limit = run.solutions["matching"].cost if run.by_matching else proven_bound
-    yield costs_at_most(bound, limit, "reported and proven bound")
+def bound_is_proven(run: Run, bound: Fraction, evidence: Evidence) -> Checks:
+    yield costs_at_most(bound, evidence.best_bound, "reported and proven bound")
+    stated = [evidence.radial_bound, Fraction(evidence.forest_bound)]
+    stated += [run.lp.lower_bound] if run.lp else []
+    stated += [own.value(evidence) for own in evidence.scope.bounds]
+    yield costs_exactly(bound, max(stated), "reported bound, and the best that the records state")
 
 
 @claim("lemma-1.tour", "Lemma 1", "A feasible tour costs at least its clients' ℓ")

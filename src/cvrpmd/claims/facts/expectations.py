@@ -1,6 +1,8 @@
-"""Exact expectations over the independent sampling of branchings.
+"""Exact expectations over the sampling of branchings.
 
-A set of clients stays uncovered with probability q = Π (1 − μ) over the branchings that meet it.
+A set of clients stays uncovered with some probability q. With independent coins, q = Π (1 − μ) over
+the branchings that meet it.
+
 Run Kruskal's algorithm with only the depots as roots. At each length t, the cheapest forest for
 any larger set of roots has one edge longer than t for each cluster that holds no root. So c(F) is
 the total lifetime of the clusters that stay uncovered, and E[c(F)] = Σ lifetime · q.
@@ -14,7 +16,7 @@ from math import lcm, prod
 
 from cvrpmd.claims.facts.graphs import ROOTS, path_cost
 from cvrpmd.instance import Instance, Node
-from cvrpmd.records import Candidate, Path
+from cvrpmd.records import Candidate, Outcome, Path
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def expectations(
     paths: Sequence[Path],
     depot_forest: Iterable[tuple[int, Node, Node]],
 ) -> Expectations:
-    """The expectations, given each candidate's path and the depots' forest, ascending by length."""
+    """With independent coins, given each candidate's path and the depots' forest, ascending."""
     weights = [candidate.branching.weight for candidate in candidates]
     # All products are over powers of one denominator, so a sum needs a single greatest divisor.
     unit = lcm(*(weight.denominator for weight in weights))
@@ -74,6 +76,41 @@ def expectations(
     return Expectations(
         miss, sum(costs, Fraction(0)), _sum(share, unit) / instance.capacity, _sum(forest, unit)
     )
+
+
+def listed_expectations(
+    instance: Instance,
+    candidates: Sequence[Candidate],
+    paths: Sequence[Path],
+    outcomes: Sequence[Outcome],
+    depot_forest: Iterable[tuple[int, Node, Node]],
+) -> Expectations:
+    """The same over any distribution that is listed outcome by outcome."""
+    covered = [
+        {client for index in outcome.sampled for client in candidates[index].branching.parent}
+        for outcome in outcomes
+    ]
+
+    def stays_uncovered(cluster: set[Node]) -> Fraction:
+        pairs = zip(outcomes, covered, strict=True)
+        return sum((each.chance for each, met in pairs if met.isdisjoint(cluster)), Fraction(0))
+
+    miss = {client: stays_uncovered({client}) for client in instance.clients}
+    share = sum((instance.radial_share([v]) * miss[v] for v in miss), Fraction(0))
+
+    forest = Fraction(0)
+    clusters = {node: ({node}, 0) for node in (ROOTS, *instance.clients)}  # members, and birth
+    for length, *ends in depot_forest:
+        dying = [clusters[end] for end in ends]
+        for members, birth in dying:
+            if ROOTS not in members:
+                forest += (length - birth) * stays_uncovered(members)
+        joined = dying[0][0] | dying[1][0]
+        clusters.update(dict.fromkeys(joined, (joined, length)))
+
+    costs = [path_cost(instance, path) for path in paths]
+    walked = (each.chance * sum(costs[index] for index in each.sampled) for each in outcomes)
+    return Expectations(miss, sum(walked, Fraction(0)), share, forest)
 
 
 @dataclass

@@ -1,33 +1,58 @@
 """§2: capacities 1 and 2 are solved to optimality."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from itertools import combinations
+from math import lcm
 
-from cvrpmd.claims.facts.graphs import tour_cost
+from cvrpmd.claims.evidence import Evidence
+from cvrpmd.claims.facts.optimum_bounds import solution_cost
 from cvrpmd.claims.language import Checks, claim, costs_exactly
 from cvrpmd.instance import Instance, Node
-from cvrpmd.solution import Solution
+from cvrpmd.solution import Solution, Tour
 
+IN_METRIC, AS_STATED = "matching", "matching-as-stated"
 _MOST_PAIRS = 10_000  # for networkx, which matches in pure Python
 
 
 @claim("matching.optimal", "§2", "For k ≤ 2 the tours are optimal")
 def is_optimal(instance: Instance, solutions: Mapping[str, Solution]) -> Checks:
-    home = instance.depot_distance
+    least = _optimum(instance, lambda depot, clients: instance.walk_cost((depot, *clients, depot)))
+    yield costs_exactly(solution_cost(instance, solutions[IN_METRIC]), least)
+    if AS_STATED in solutions:
+
+        def paid(depot: Node, clients: tuple[Node, ...]) -> Fraction:
+            return Tour(depot, clients, 0).stated_cost(instance) * instance.scale
+
+        cost = solutions[AS_STATED].stated_cost(instance) * instance.scale
+        yield costs_exactly(cost, _optimum(instance, paid), "in the source's own distances")
+
+
+def matched_cost(evidence: Evidence) -> Fraction:
+    """The cost of the matching, which is the optimum if its claim holds."""
+    return Fraction(evidence.run.solutions[IN_METRIC].cost)
+
+
+def _optimum(
+    instance: Instance, cost: Callable[[Node, tuple[Node, ...]], int | Fraction]
+) -> int | Fraction:
+    def cheapest(*clients: Node) -> int | Fraction:
+        return min(cost(depot, clients) for depot in instance.depots)
+
+    alone = {client: cheapest(client) for client in instance.clients}
     savings = {
-        (a, b): 2 * (home(a) + home(b))
-        - min(instance.walk_cost((r, a, b, r)) for r in instance.depots)
+        (a, b): alone[a] + alone[b] - cheapest(a, b)
         for a, b in combinations(instance.clients if instance.capacity == 2 else (), 2)
     }
-    saved = sum(savings[min(pair), max(pair)] for pair in _heaviest_matching(savings))
-    cost = sum(tour_cost(instance, tour) for tour in solutions["matching"].tours)
-    yield costs_exactly(cost, 2 * sum(map(home, instance.clients)) - saved)
+    unit = lcm(*(saving.denominator for saving in savings.values()))
+    pairs = _heaviest_matching({pair: int(saving * unit) for pair, saving in savings.items()})
+    return sum(alone.values()) - sum(savings[min(pair), max(pair)] for pair in pairs)
 
 
 def _heaviest_matching(weights: Mapping[tuple[Node, Node], int]) -> Iterable[tuple[Node, Node]]:
     """By networkx where it is quick enough, as the algorithm itself relies on rustworkx."""
     edges = [(a, b, weight) for (a, b), weight in weights.items() if weight > 0]
-    if len(edges) > _MOST_PAIRS:
+    if len(edges) > _MOST_PAIRS and max(weights.values()) < 2**120:
         import rustworkx as rx
 
         large: rx.PyGraph[None, int] = rx.PyGraph()

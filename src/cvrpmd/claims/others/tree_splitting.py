@@ -3,16 +3,24 @@
 from fractions import Fraction
 
 from cvrpmd.claims.facts.graphs import tour_cost, trees_cost
+from cvrpmd.claims.facts.optimum_bounds import OptimumBounds
 from cvrpmd.claims.facts.replay import replay
-from cvrpmd.claims.language import Checks, at_most, claim, costs_at_most, costs_exactly
+from cvrpmd.claims.language import (
+    Checks,
+    at_most,
+    claim,
+    costs_at_most,
+    costs_exactly,
+    equal,
+    just_these,
+)
 from cvrpmd.claims.paper.forest import are_trees, spans, state_their_costs
 from cvrpmd.instance import Instance
 from cvrpmd.records import TreeSplitting
 
 
 def _cost(instance: Instance, record: TreeSplitting) -> int:
-    tours = [*(step.tour for step in record.steps), *record.rest]
-    return sum(tour_cost(instance, tour) for tour in tours)
+    return sum(tour_cost(instance, tour) for tour in record.tours)
 
 
 @claim("tree-splitting.record", "§1.2", "The forest hangs every client from a depot", gate=True)
@@ -32,7 +40,9 @@ def forest_is_minimal(
 @claim("tree-splitting.group", "§1.2", "A group has k/2 clients or more, and costs ≤ 2·c + 2·ℓ")
 def groups_pay(instance: Instance, tree_splitting: TreeSplitting) -> Checks:
     for cut in replay(instance, tree_splitting.forest, tree_splitting.steps):
-        group = cut.group
+        group, step = cut.group, cut.step
+        yield from just_these(instance, step.tour.clients, group.uncovered, cut.where)
+        yield equal(len(step.partner) + len(step.borrowed), 0, f"what {cut.where} borrows")
         yield at_most(Fraction(instance.capacity, 2), len(group.uncovered), cut.where, group.nodes)
         limit = 2 * group.cost + 2 * group.share
         yield costs_at_most(tour_cost(instance, cut.step.tour), limit, cut.where, group.nodes)
@@ -47,5 +57,7 @@ def cost_is_bounded(
 
 
 @claim("tree-splitting.ratio", "§1.2", "The tours cost at most 4·opt")
-def within_ratio(instance: Instance, tree_splitting: TreeSplitting, opt: int) -> Checks:
-    yield costs_at_most(_cost(instance, tree_splitting), 4 * opt)
+def within_ratio(
+    instance: Instance, tree_splitting: TreeSplitting, optimum_bounds: OptimumBounds
+) -> Checks:
+    yield from optimum_bounds.within(_cost(instance, tree_splitting), 4)

@@ -1,4 +1,4 @@
-"""Theorem 2, and how §2.1 applies it."""
+"""Theorem 2: a preflow's decomposition into branchings."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,10 +6,9 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from cvrpmd.claims.facts.graphs import adrift, connectivity_from
-from cvrpmd.claims.language import Checks, at_most, claim, equal, mismatches, no_nodes
+from cvrpmd.claims.language import Checks, at_most, claim, equal, no_nodes
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Arc, Branching, Preflow
-from cvrpmd.run import Run
 
 Decompositions: TypeAlias = Sequence[Sequence[Branching]]
 
@@ -26,20 +25,6 @@ def are_trees(
             yield no_nodes(instance, tree.parent.keys() - nodes, "unknown nodes")
             yield no_nodes(instance, adrift(tree.root, tree.parent), "not hanging from the root")
         yield equal(sum(tree.weight < 0 for tree in family), 0, "negative weights")
-
-
-@claim("branchings.input", "§2.1", "Each block gives the preflow γ·x, with K = 2γ·z(v) ≤ 1")
-def preflows_are_scaled_blocks(run: Run, preflows: Sequence[Preflow]) -> Checks:
-    if run.lp is None:
-        return
-    gamma = run.constants.gamma
-    for number, (block, preflow) in enumerate(zip(run.lp.blocks, preflows, strict=True), 1):
-        scaled = [(arc, gamma * amount) for arc, amount in block.flow.items()]
-        wrong = mismatches(preflow.flow.items(), scaled) + (preflow.root != block.depot)
-        yield equal(wrong, 0, f"entries of preflow {number} that are not γ·x")
-        wanted = 2 * gamma * block.visits.get(block.farthest, 0)
-        yield equal(preflow.total, wanted, f"K of preflow {number}")
-        yield at_most(preflow.total, 1, f"K of preflow {number}")
 
 
 @claim("theorem-2.total", "Theorem 2", "The weights sum to K")

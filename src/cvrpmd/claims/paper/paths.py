@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
+from cvrpmd.claims.evidence import Evidence
 from cvrpmd.claims.facts.graphs import edge_cost, path_cost
 from cvrpmd.claims.language import (
     Checks,
@@ -18,6 +19,7 @@ from cvrpmd.claims.language import (
 )
 from cvrpmd.instance import Instance
 from cvrpmd.records import Candidate, Sampling
+from cvrpmd.run import Run
 
 
 @claim("paths.a", "§2.1 (a)", "A path starts at a depot and goes on through clients", gate=True)
@@ -28,7 +30,7 @@ def start_at_depots(instance: Instance, sampling: Sampling) -> Checks:
     yield no_nodes(instance, stops - set(instance.clients), "not clients")
 
 
-@claim("paths.b", "§2.1 (b)", "Every path has a client")
+@claim("paths.b", "§2.1 (b)", "Every path has a client", method=True)
 def are_not_empty(sampling: Sampling) -> Checks:
     for number, path in enumerate(sampling.paths, 1):
         yield at_most(1, len(path.clients), f"path {number}", [path.depot])
@@ -41,7 +43,11 @@ def are_disjoint(instance: Instance, sampling: Sampling) -> Checks:
 
 
 @claim(
-    "paths.sample", "§2.1", "Just the branchings heavier than their draws are sampled", gate=True
+    "paths.sample",
+    "§2.1",
+    "Just the branchings heavier than their draws are sampled",
+    gate=True,
+    method=True,
 )
 def follow_the_draws(
     candidates: Sequence[Candidate], draws: Sequence[Fraction], sampling: Sampling
@@ -49,22 +55,75 @@ def follow_the_draws(
     yield equal(len(draws), len(candidates), "draws and branchings")
     yield equal(len(sampling.candidate_paths), len(candidates), "paths P(B) and branchings")
     yield equal(sum(not 0 <= number < 1 for number in draws), 0, "draws outside [0, 1)")
+    wrong = mismatches(sampling.sampled, _heavier(candidates, draws))
+    yield equal(wrong, 0, "branchings wrongly taken or left")
+
+
+@claim(
+    "paths.coins", "§2.1", "The stage tosses one independent coin for each branching", method=True
+)
+def toss_independent_coins(law: str) -> Checks:
+    yield equal(
+        law != "independent", 0, "on some draws it takes other branchings than the coins do"
+    )
+
+
+@claim(
+    "paths.delivers",
+    "§2.1",
+    "The sample is one that the stage's coins allow, and the paths cover it",
+    gate=True,
+)
+def cover_a_possible_sample(
+    run: Run, candidates: Sequence[Candidate], sampling: Sampling, evidence: Evidence
+) -> Checks:
+    yield equal(len(sampling.candidate_paths), len(candidates), "paths P(B) and branchings")
+    outcomes = run.coins.outcomes if run.coins else ()
+    for sampled in (sampling.sampled, *(outcome.sampled for outcome in outcomes)):
+        known = set(sampled).intersection(range(len(candidates)))
+        yield equal(len(sampled), len(known), "indices in a sample, and branchings that they name")
+    if evidence.law == "listed":
+        yield equal(sum(outcome.chance for outcome in outcomes), 1, "the outcomes' chances")
+        yield equal(sum(outcome.chance <= 0 for outcome in outcomes), 0, "impossible outcomes")
+        possible = {frozenset(outcome.sampled) for outcome in outcomes}
+        yield equal(frozenset(sampling.sampled) not in possible, 0, "the sample is not listed")
+    else:
+        yield equal(len(outcomes), 0, "outcomes that nothing reads")
+    if evidence.law == "independent":
+        wrong = mismatches(sampling.sampled, _heavier(candidates, evidence.get("draws")))
+        yield equal(wrong, 0, "branchings wrongly taken or left")
+    covered = {client for path in sampling.paths for client in path.clients}
+    due = {client for index in sampling.sampled for client in candidates[index].branching.parent}
+    yield no_nodes(run.instance, due - covered, "on a sampled branching, but on no path")
+    yield from leave_the_rest(run.instance, sampling)
+
+
+def leave_the_rest(instance: Instance, sampling: Sampling) -> Checks:
+    """U is just the clients on no path."""
+    rest = set(instance.clients).difference(*(path.clients for path in sampling.paths))
+    yield from just_these(instance, sampling.uncovered, rest, "U")
+
+
+def _heavier(candidates: Sequence[Candidate], draws: Sequence[Fraction]) -> list[int]:
     pairs = enumerate(zip(candidates, draws, strict=False))
-    due = [index for index, (candidate, number) in pairs if number < candidate.branching.weight]
-    yield equal(mismatches(sampling.sampled, due), 0, "branchings wrongly taken or left")
+    return [index for index, (candidate, number) in pairs if number < candidate.branching.weight]
 
 
-@claim("paths.d", "§2.1 (d)", "The paths cover just the sampled branchings; U is the rest")
+@claim(
+    "paths.d", "§2.1 (d)", "The paths cover just the sampled branchings; U is the rest", method=True
+)
 def cover_the_sample(
     instance: Instance, candidates: Sequence[Candidate], sampling: Sampling
 ) -> Checks:
     covered = {client for path in sampling.paths for client in path.clients}
     due = {client for index in sampling.sampled for client in candidates[index].branching.parent}
     yield from just_these(instance, covered, due, "the paths")
-    yield from just_these(instance, sampling.uncovered, set(instance.clients) - covered, "U")
+    yield from leave_the_rest(instance, sampling)
 
 
-@claim("paths.branching", "§2.1", "P(B) runs from r to v through just the clients of B")
+@claim(
+    "paths.branching", "§2.1", "P(B) runs from r to v through just the clients of B", method=True
+)
 def follow_their_branchings(
     instance: Instance, candidates: Sequence[Candidate], sampling: Sampling
 ) -> Checks:

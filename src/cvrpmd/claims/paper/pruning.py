@@ -21,7 +21,7 @@ from cvrpmd.claims.language import (
 from cvrpmd.claims.paper.forest import are_trees, state_their_costs
 from cvrpmd.constants import Constants
 from cvrpmd.instance import Instance, Node
-from cvrpmd.records import Forest, Pruning, Tree
+from cvrpmd.records import Forest, Pruning, Sampling, Tree
 
 NO_DELTA = "these constants have no Δ"
 HAS_DELTA = "they belong to our analysis, for constants without a Δ"
@@ -32,14 +32,22 @@ def link_cost(instance: Instance, clients: Iterable[Node]) -> int:
     return 2 * min(map(instance.depot_distance, clients), default=0)
 
 
-@claim("pruning.record", "Algorithm 2", "Each step cuts subtrees that are still there", gate=True)
+@claim(
+    "pruning.record",
+    "Algorithm 2",
+    "Each step cuts subtrees that are still there",
+    gate=True,
+    method=True,
+)
 def is_well_formed(instance: Instance, pruning: Pruning, evidence: Evidence) -> Checks:
     yield from are_trees(instance, pruning.leftover)
     yield from are_round_trips(instance, [step.tour for step in pruning.steps])
     yield equal(len(evidence.cuts), len(pruning.steps), "steps replayed")
 
 
-@claim("pruning.serves", "Algorithm 2", "A tour serves just U(G) and A, at most k clients")
+@claim(
+    "pruning.serves", "Algorithm 2", "A tour serves just U(G) and A, at most k clients", method=True
+)
 def serves_its_groups(instance: Instance, cuts: Sequence[Cut]) -> Checks:
     for cut in cuts:
         tour, borrowed = cut.step.tour, cut.step.borrowed
@@ -49,7 +57,12 @@ def serves_its_groups(instance: Instance, cuts: Sequence[Cut]) -> Checks:
         yield at_most(len(tour.clients), instance.capacity, cut.where, tour.clients)
 
 
-@claim("pruning.two-groups", "§2.4", "G and G′ cannot merge; A fills the tour, by largest ℓ")
+@claim(
+    "pruning.two-groups",
+    "§2.4",
+    "G and G′ cannot merge; A fills the tour, by largest ℓ",
+    method=True,
+)
 def borrows_the_largest(instance: Instance, cuts: Sequence[Cut]) -> Checks:
     for cut in cuts:
         if cut.partner:
@@ -64,7 +77,12 @@ def borrows_the_largest(instance: Instance, cuts: Sequence[Cut]) -> Checks:
                 yield costs_at_most(passed_over, least, f"ℓ outside and in A of {cut.where}", lent)
 
 
-@claim("pruning.shortcut", "Equation (1)", "A tour costs at most 2·c(G) + 2·c(G′) + 2·min c(v, R)")
+@claim(
+    "pruning.shortcut",
+    "Equation (1)",
+    "A tour costs at most 2·c(G) + 2·c(G′) + 2·min c(v, R)",
+    method=True,
+)
 def is_a_shortcut(instance: Instance, cuts: Sequence[Cut]) -> Checks:
     for cut in cuts:
         tour = cut.step.tour
@@ -73,7 +91,9 @@ def is_a_shortcut(instance: Instance, cuts: Sequence[Cut]) -> Checks:
         yield costs_at_most(tour_cost(instance, tour), limit, cut.where, tour.clients)
 
 
-@claim("pruning.charge", "Algorithm 2", "A tour costs at most α·c(G) + ℓ(its clients)/β")
+@claim(
+    "pruning.charge", "Algorithm 2", "A tour costs at most α·c(G) + ℓ(its clients)/β", method=True
+)
 def is_paid_for(instance: Instance, constants: Constants, cuts: Sequence[Cut]) -> Checks:
     for cut in cuts:
         tour = cut.step.tour
@@ -82,7 +102,12 @@ def is_paid_for(instance: Instance, constants: Constants, cuts: Sequence[Cut]) -
         yield costs_at_most(tour_cost(instance, tour), limit, cut.where, cut.group.nodes)
 
 
-@claim("pruning.once", "Corollary 1", "Each edge and each client is charged once, or is left in F′")
+@claim(
+    "pruning.once",
+    "Corollary 1",
+    "Each edge and each client is charged once, or is left in F′",
+    method=True,
+)
 def charges_once(
     instance: Instance, forest: Forest, cuts: Sequence[Cut], leftover: Sequence[Tree]
 ) -> Checks:
@@ -100,6 +125,27 @@ def charges_once(
     yield from state_their_costs(instance, leftover)
 
 
+@claim(
+    "pruning.delivers",
+    "Algorithm 2",
+    "Each uncovered client is on one feasible tour, or in one tree that hangs from a path",
+)
+def serves_or_leaves_everyone(instance: Instance, sampling: Sampling, pruning: Pruning) -> Checks:
+    tours = [step.tour for step in pruning.steps]
+    yield from are_trees(instance, pruning.leftover)
+    yield from are_round_trips(instance, tours)
+    for number, tour in enumerate(tours, 1):
+        yield at_most(len(tour.clients), instance.capacity, f"pruned tour {number}", tour.clients)
+    clients = [client for tour in tours for client in tour.clients]
+    clients += [client for tree in pruning.leftover for client in tree.uncovered]
+    yield from just_these(instance, clients, sampling.uncovered, "the clients served or left")
+    roots = {tree.root for tree in pruning.leftover if tree.uncovered}
+    yield no_nodes(instance, roots & sampling.uncovered, "roots that are on no path")
+    below = {node for tree in pruning.leftover for node in tree.parent}
+    yield no_nodes(instance, below - sampling.uncovered, "on a path, but below a root")
+    yield from state_their_costs(instance, pruning.leftover)
+
+
 @claim("corollary-1", "Corollary 1", "Pruned tours cost ≤ α·(c(F) − c(F′)) + (ℓ(U) − ℓ(U′))/β")
 def total_is_paid_for(
     instance: Instance, constants: Constants, forest: Forest, pruning: Pruning
@@ -108,7 +154,7 @@ def total_is_paid_for(
         share = instance.radial_share(client for tree in trees for client in tree.uncovered)
         return constants.alpha * trees_cost(instance, trees) + share / constants.beta
 
-    if pruning.steps:
+    if pruning.steps or worth(pruning.leftover) > worth(forest.trees):
         cost = sum(tour_cost(instance, step.tour) for step in pruning.steps)
         yield costs_at_most(cost, worth(forest.trees) - worth(pruning.leftover))
 

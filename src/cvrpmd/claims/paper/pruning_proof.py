@@ -17,7 +17,7 @@ from cvrpmd.records import Tree
 from cvrpmd.verdict import Inequality
 
 
-@claim("claim-1.size", "Claim 1", "A declined group has at most βk uncovered clients")
+@claim("claim-1.size", "Claim 1", "A declined group has at most βk uncovered clients", method=True)
 def declined_groups_are_small(
     instance: Instance, constants: Constants, cuts: Sequence[Cut], leftover: Sequence[Tree]
 ) -> Checks:
@@ -26,7 +26,7 @@ def declined_groups_are_small(
         yield at_most(len(group.uncovered), limit, group.where, group.nodes)
 
 
-@claim("claim-1.share", "Claim 1", "If it has more than k/2, then Δ·c(G) ≤ ℓ(U(G))")
+@claim("claim-1.share", "Claim 1", "If it has more than k/2, then Δ·c(G) ≤ ℓ(U(G))", method=True)
 def large_declined_groups_are_remote(
     instance: Instance, constants: Constants, cuts: Sequence[Cut], leftover: Sequence[Tree]
 ) -> Checks:
@@ -39,7 +39,9 @@ def large_declined_groups_are_remote(
             )
 
 
-@claim("claim-2", "Claim 2", "One declined group cannot overfill its hub: that takes two")
+@claim(
+    "claim-2", "Claim 2", "One declined group cannot overfill its hub: that takes two", method=True
+)
 def one_group_is_not_overfull(
     instance: Instance, cuts: Sequence[Cut], leftover: Sequence[Tree]
 ) -> Checks:
@@ -48,7 +50,12 @@ def one_group_is_not_overfull(
         yield at_most(len(group.uncovered) + 1, instance.capacity, where, group.nodes)
 
 
-@claim("case-1", "§3.1 Case 1", "If the dearer group has more than k/2, it pays for 𝒯(G, G′)")
+@claim(
+    "case-1",
+    "§3.1 Case 1",
+    "If the dearer group has more than k/2, it pays for 𝒯(G, G′)",
+    method=True,
+)
 def dearer_group_is_large(instance: Instance, constants: Constants, cuts: Sequence[Cut]) -> Checks:
     if constants.big_delta is None:
         raise SkipError(NO_DELTA)
@@ -57,7 +64,12 @@ def dearer_group_is_large(instance: Instance, constants: Constants, cuts: Sequen
             yield _pays(instance, constants, dearer, other)
 
 
-@claim("claim-3", "Claim 3", "If the dearer group has at most k/2, then ℓ(U(G′)) ≤ 2β·ℓ(A)")
+@claim(
+    "claim-3",
+    "Claim 3",
+    "If the dearer group has at most k/2, then ℓ(U(G′)) ≤ 2β·ℓ(A)",
+    method=True,
+)
 def borrowed_share_is_large(
     instance: Instance, constants: Constants, cuts: Sequence[Cut]
 ) -> Checks:
@@ -67,7 +79,12 @@ def borrowed_share_is_large(
             yield costs_at_most(other.share, 2 * constants.beta * share, other.where, other.nodes)
 
 
-@claim("case-2", "§3.1 Case 2", "If the dearer group has at most k/2, it pays for 𝒯(G, G′)")
+@claim(
+    "case-2",
+    "§3.1 Case 2",
+    "If the dearer group has at most k/2, it pays for 𝒯(G, G′)",
+    method=True,
+)
 def dearer_group_is_small(instance: Instance, constants: Constants, cuts: Sequence[Cut]) -> Checks:
     if constants.big_delta is None:
         raise SkipError(NO_DELTA)
@@ -76,7 +93,9 @@ def dearer_group_is_small(instance: Instance, constants: Constants, cuts: Sequen
             yield _pays(instance, constants, dearer, other)
 
 
-@claim("tight.two-groups", OURS, "Of two declined groups, one pays for a two-group tour")
+@claim(
+    "tight.two-groups", OURS, "Of two declined groups, one pays for a two-group tour", method=True
+)
 def either_group_pays(instance: Instance, constants: Constants, cuts: Sequence[Cut]) -> Checks:
     if constants.big_delta is not None:
         raise SkipError(HAS_DELTA)

@@ -9,7 +9,7 @@ from cvrpmd.claims.language import Checks, at_most, claim, costs_at_most, no_nod
 from cvrpmd.instance import Instance, Node
 
 
-@claim("sharing.tour", "§3.2", "A piece's tour costs at most 2·c(E(σ)) + 2·c(link, R)")
+@claim("sharing.tour", "§3.2", "A piece's tour costs at most 2·c(E(σ)) + 2·c(link, R)", method=True)
 def tours_are_shortcuts(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
         length = {node: instance.cost(node, above) for node, above in layout.parent.items()}
@@ -24,7 +24,7 @@ def tours_are_shortcuts(instance: Instance, layouts: Sequence[Layout]) -> Checks
                 )
 
 
-@claim("sharing.one-split", "§3.2", "A tree holds at most one split node")
+@claim("sharing.one-split", "§3.2", "A tree holds at most one split node", method=True)
 def trees_are_split_once(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
         place = {node: index for index, node in enumerate(layout.record.order)}
@@ -35,7 +35,12 @@ def trees_are_split_once(instance: Instance, layouts: Sequence[Layout]) -> Check
                 yield at_most(max(at_offset.values()), 1, facts.where, facts.nodes)
 
 
-@claim("sharing.path", "§3.2", "No edge of the path, or of a tree that is not split, is shared")
+@claim(
+    "sharing.path",
+    "§3.2",
+    "No edge of the path, or of a tree that is not split, is shared",
+    method=True,
+)
 def other_edges_are_used_once(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
         for offset, uses, split_trees in _offsets(instance, layout):
@@ -44,12 +49,22 @@ def other_edges_are_used_once(instance: Instance, layouts: Sequence[Layout]) -> 
             yield no_nodes(instance, shared, f"shared edges at offset {offset} of {layout.where}")
 
 
-@claim("sharing.short", "§3.2", "A short tree shares only the way from its split node to the root")
+@claim(
+    "sharing.short",
+    "§3.2",
+    "A short tree shares only the way from its split node to the root",
+    method=True,
+)
 def short_trees_share_a_root_path(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     yield from _shared_in_trees(instance, layouts, tall=False)
 
 
-@claim("sharing.tall", "§3.2", "A tall tree shares only the way from its split node to the trunk")
+@claim(
+    "sharing.tall",
+    "§3.2",
+    "A tall tree shares only the way from its split node to the trunk",
+    method=True,
+)
 def tall_trees_share_a_side_path(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     yield from _shared_in_trees(instance, layouts, tall=True)
 

@@ -23,10 +23,17 @@ from cvrpmd.instance import Instance
 from cvrpmd.records import Path, Sampling, Splitting, Tree
 
 
-@claim("splitting.owners", "Algorithm 1", "Each path is split, and owns each tree once", gate=True)
+@claim(
+    "splitting.owners",
+    "Algorithm 1",
+    "Each path is split, and owns each tree once",
+    gate=True,
+    method=True,
+)
 def trees_have_one_owner(
     instance: Instance, sampling: Sampling, leftover: Sequence[Tree], splitting: Splitting
 ) -> Checks:
+    yield equal(len(splitting.others), 0, "tours that come from no offset")
     made_up = {Path(depot, (), 0) for depot in instance.depots}
     found = [record.path for record in splitting.paths if record.path not in made_up]
     wanted = [path for path in sampling.paths if path not in made_up]
@@ -42,7 +49,13 @@ def trees_have_one_owner(
     yield from just_these(instance, owned, due, "the roots of owned trees")
 
 
-@claim("splitting.offsets", "§2.5", "Each of the k offsets serves each client once", gate=True)
+@claim(
+    "splitting.offsets",
+    "§2.5",
+    "Each of the k offsets serves each client once",
+    gate=True,
+    method=True,
+)
 def offsets_serve_everyone(
     instance: Instance, leftover: Sequence[Tree], splitting: Splitting
 ) -> Checks:
@@ -65,7 +78,9 @@ def offsets_serve_everyone(
         yield no_nodes(instance, links - {record.path.depot, *due}, f"links off path {number}")
 
 
-@claim("splitting.trunk", "§2.5", "The trunk is a dearest path from the root to a leaf")
+@claim(
+    "splitting.trunk", "§2.5", "The trunk is a dearest path from the root to a leaf", method=True
+)
 def trunk_is_dearest(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
         for facts in layout.trees:
@@ -79,7 +94,12 @@ def trunk_is_dearest(instance: Instance, layouts: Sequence[Layout]) -> Checks:
             yield costs_exactly(facts.trunk_cost, max(reach.values()), facts.where, facts.nodes)
 
 
-@claim("splitting.class", "§2.5", "A tree is tall just if its trunk exceeds the rule's threshold")
+@claim(
+    "splitting.class",
+    "§2.5",
+    "A tree is tall just if its trunk exceeds the rule's threshold",
+    method=True,
+)
 def classes_follow_the_rule(constants: Constants, layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
         for facts in layout.trees:
@@ -97,7 +117,12 @@ def classes_follow_the_rule(constants: Constants, layouts: Sequence[Layout]) -> 
                     )
 
 
-@claim("splitting.order", "§2.5", "P′ follows the path; each tree is in post-order, trunk first")
+@claim(
+    "splitting.order",
+    "§2.5",
+    "P′ follows the path; each tree is in post-order, trunk first",
+    method=True,
+)
 def order_is_trunk_first(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
         path, order = layout.record.path, layout.record.order
@@ -126,7 +151,10 @@ def order_is_trunk_first(instance: Instance, layouts: Sequence[Layout]) -> Check
 
 
 @claim(
-    "splitting.pieces", "§2.5", "A piece has at most k clients; only a tall tree's link is shared"
+    "splitting.pieces",
+    "§2.5",
+    "A piece has at most k clients; only a tall tree's link is shared",
+    method=True,
 )
 def pieces_have_their_links(instance: Instance, layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
@@ -142,7 +170,7 @@ def pieces_have_their_links(instance: Instance, layouts: Sequence[Layout]) -> Ch
             yield at_most(len(fullest), instance.capacity, where, fullest)
 
 
-@claim("splitting.best", "§2.5", "The cheapest offset is kept")
+@claim("splitting.best", "§2.5", "The cheapest offset is kept", method=True)
 def best_offset_is_kept(layouts: Sequence[Layout]) -> Checks:
     for layout in layouts:
         kept = layout.costs[layout.record.chosen]

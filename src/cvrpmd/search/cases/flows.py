@@ -1,7 +1,6 @@
 """Preflows and feasible LP solutions, built without a solver."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from operator import add
@@ -9,8 +8,9 @@ from operator import add
 from frozendict import frozendict
 from hypothesis import strategies as st
 
-from cvrpmd.instance import Instance, Node
-from cvrpmd.records import Arc, Block, LpSolution, Preflow
+from cvrpmd.instance import Instance
+from cvrpmd.records import Arc, LpSolution, Preflow
+from cvrpmd.search.cases.inputs import mixture
 from cvrpmd.solution import Tour
 
 
@@ -32,40 +32,29 @@ def preflows(draw: st.DrawFn, *, min_nodes: int = 1, max_nodes: int = 8) -> Pref
 @st.composite
 def lp_solutions(draw: st.DrawFn, instance: Instance, *, max_mixed: int = 4) -> LpSolution:
     """Feasible solutions of the LP: mixtures of up to ``max_mixed`` integer solutions."""
+    solutions = draw(weighted_solutions(instance, max_mixed=max_mixed))
+    total = sum(share for share, _ in solutions)
+    weighted = [(tour, Fraction(share, total)) for share, tours in solutions for tour in tours]
+    return mixture(instance, weighted)
+
+
+@st.composite
+def weighted_solutions(
+    draw: st.DrawFn, instance: Instance, *, max_mixed: int = 4
+) -> list[tuple[int, list[Tour]]]:
+    """Feasible tours for all clients, several times over, each time with a weight."""
     mixed = max(draw(st.integers(1, max_mixed)) for _ in range(2))
     shares = [draw(st.integers(1, 6)) for _ in range(mixed)]
     # Full tours from one depot often share a block, and only then do its branchings fork.
     depots = st.sampled_from(instance.depots[: draw(st.integers(1, len(instance.depots)))])
     spare = st.integers(0, instance.capacity - 1) if draw(st.booleans()) else st.just(0)
-    weighted = []
+    solutions = []
     for share in shares:
+        tours = []
         waiting = draw(st.permutations(instance.clients))
         while waiting:
             size = instance.capacity - draw(spare)
-            tour = Tour.through(instance, draw(depots), waiting[:size])
-            weighted.append((tour, Fraction(share, sum(shares))))
+            tours.append(Tour.through(instance, draw(depots), waiting[:size]))
             waiting = waiting[size:]
-    return mixture(instance, weighted)
-
-
-def mixture(instance: Instance, weighted: Sequence[tuple[Tour, Fraction]]) -> LpSolution:
-    """Weighted tours as a solution of the LP, each as two paths to its farthest client."""
-    flows: defaultdict[Arc, defaultdict[Arc, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-    visits: defaultdict[Arc, defaultdict[Node, Fraction]] = defaultdict(
-        lambda: defaultdict(Fraction)
-    )
-    value = trips = Fraction(0)
-    for tour, weight in weighted:
-        depot, clients = tour.depot, tour.clients
-        reach = [instance.cost(depot, client) for client in clients]
-        turn = reach.index(max(reach))
-        name = depot, clients[turn]
-        for path in (clients[: turn + 1], clients[turn:][::-1]):
-            for arc in pairwise((depot, *path)):
-                flows[name][arc] += weight
-        for client in clients:
-            visits[name][client] += weight
-        value += weight * tour.cost
-        trips += weight * 2 * reach[turn]
-    blocks = (Block(*name, frozendict(flows[name]), frozendict(visits[name])) for name in flows)
-    return LpSolution(tuple(blocks), value, 1 - trips / value if value else Fraction(0))
+        solutions.append((share, tours))
+    return solutions

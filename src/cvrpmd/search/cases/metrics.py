@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from cvrpmd.instance import Instance
-from cvrpmd.metric import Matrix, closure
+from cvrpmd.metric import MAX_DISTANCE, Matrix, closure
 
 
 class InstanceStrategy(Protocol):
@@ -57,7 +57,9 @@ def _instance_strategy(distances: Callable[[st.DrawFn, int, int], Matrix]) -> In
 def graph_metric(size: int, edges: Iterable[tuple[int, int, int]]) -> Matrix:
     """Shortest paths in a connected graph, given as ends and lengths."""
     listed = list(edges)
-    matrix = np.full((size, size), sum(length for _, _, length in listed), dtype=np.int64)
+    matrix = np.full(
+        (size, size), min(sum(length for _, _, length in listed), 4 * MAX_DISTANCE), dtype=np.int64
+    )
     for tail, head, length in listed:
         matrix[tail, head] = matrix[head, tail] = min(length, matrix[tail, head])
     np.fill_diagonal(matrix, 0)

@@ -5,7 +5,6 @@ merge. A tall tree needs a trunk about as long as the way to its depot. So the t
 first, with sizes and costs near those thresholds, and the metric is made to fit them.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil, floor
@@ -15,9 +14,8 @@ from hypothesis import strategies as st
 from cvrpmd.constants import PAPER, Constants
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Forest, Path, Tree
+from cvrpmd.search.cases.inputs import REMOTE, may_be_left, self_paying_cost
 from cvrpmd.search.cases.metrics import graph_metric, instances
-
-_REMOTE = 10_000  # the usual distance from a client to its depot
 
 
 @st.composite
@@ -72,18 +70,6 @@ def paths_with_trees(
     return instance, paths, tuple(trees)
 
 
-def may_be_left(
-    instance: Instance, constants: Constants, cost: int, nodes: Collection[Node]
-) -> bool:
-    """Whether Lemma 6, or our form of it, allows a tree of this cost to keep these clients."""
-    load, share = Fraction(len(nodes), instance.capacity), instance.radial_share(nodes)
-    if load > constants.beta:
-        return False
-    if constants.big_delta is None:
-        return not nodes or (constants.alpha - 2) * cost <= share * (1 / load - 1 / constants.beta)
-    return 2 * load <= 1 or constants.big_delta * cost <= share
-
-
 @st.composite
 def _random_forests(
     draw: st.DrawFn, max_capacity: int
@@ -100,7 +86,7 @@ def _random_forests(
 
 
 @dataclass
-class _Sketch:
+class _Plot:
     """Nodes and weighted edges, whose shortest paths become the metric."""
 
     depots: int
@@ -132,17 +118,17 @@ class _Arm:
     cost: Fraction
     branches: int
     stem: Fraction = Fraction(0)
-    remoteness: int = _REMOTE
+    remoteness: int = REMOTE
     drift: bool = False
 
-    def hang(self, sketch: _Sketch, above: Node, depot: Node) -> None:
+    def hang(self, plot: _Plot, above: Node, depot: Node) -> None:
         stem = floor(self.cost * (self.stem if self.size > 1 else 1))
         step = floor((self.cost - stem) / max(self.size - 1, 1))
-        nodes = [sketch.hang(above, stem, depot, self.remoteness)]
+        nodes = [plot.hang(above, stem, depot, self.remoteness)]
         for index in range(1, self.size):
             remoteness = self.remoteness + self.drift * step * (index % 3 - 1) // 2
             upper = nodes[max(index - self.branches, 0)]
-            nodes.append(sketch.hang(upper, step, depot, max(remoteness, 0)))
+            nodes.append(plot.hang(upper, step, depot, max(remoteness, 0)))
 
 
 @st.composite
@@ -154,7 +140,7 @@ def _arms(draw: st.DrawFn, size: int, threshold: Fraction) -> _Arm:
         cost,
         branches=draw(st.sampled_from([1, size, 2, 3])),
         stem=Fraction(draw(st.sampled_from([0, 0, 0, 1, 3, 4])), 4),
-        remoteness=max(0, _REMOTE + draw(st.sampled_from([0, 0, -1, 1])) * floor(cost / 4)),
+        remoteness=max(0, REMOTE + draw(st.sampled_from([0, 0, -1, 1])) * floor(cost / 4)),
         drift=draw(st.booleans()),
     )
 
@@ -166,12 +152,6 @@ def _critical_arms(size: int, threshold: Fraction) -> st.SearchStrategy[_Arm]:
     return st.builds(_Arm, st.just(size), costs, st.just(size), drift=st.booleans())
 
 
-def _self_paying_cost(constants: Constants, size: int, capacity: int) -> Fraction:
-    """The cost from which a group of this size is sure to pay for a tour of its own."""
-    unpaid = max(1 - Fraction(size, capacity) / constants.beta, Fraction(1, 1000))
-    return 2 * _REMOTE * unpaid / max(constants.alpha - 2, Fraction(1, 10))
-
-
 @st.composite
 def _designed_forests(
     draw: st.DrawFn, constants: Constants, max_capacity: int, *, crowded: bool
@@ -181,17 +161,17 @@ def _designed_forests(
     low, high = draw(st.sampled_from([(3, 12), (12, 24), (12, 24), (17, 40), (17, max_capacity)]))
     capacity = draw(st.integers(min(low, max_capacity), min(high, max_capacity)))
     depots = draw(st.integers(1, 3))
-    sketch = _Sketch(depots, depots, [(0, depot, 4 * _REMOTE) for depot in range(1, depots)])
+    plot = _Plot(depots, depots, [(0, depot, 4 * REMOTE) for depot in range(1, depots)])
     depot = st.integers(0, depots - 1)
 
     routes = []
     for size in draw(st.lists(st.integers(1, 2 if crowded else min(capacity + 2, 12)), max_size=4)):
         stops = [home := draw(depot)]
-        step = draw(st.sampled_from([0, 1, 30, 400])) * _REMOTE // 1000
+        step = draw(st.sampled_from([0, 1, 30, 400])) * REMOTE // 1000
         for index in range(size):
-            stops.append(sketch.add(stops[-1], step if index else _REMOTE, home, _REMOTE))
+            stops.append(plot.add(stops[-1], step if index else REMOTE, home, REMOTE))
         routes.append(stops)
-    roots = st.sampled_from(range(sketch.size)[::-1])
+    roots = st.sampled_from(range(plot.size)[::-1])
 
     half = capacity // 2
     largest = max(1, ceil(constants.beta * capacity) - 1)  # that need not pay for its own tour
@@ -199,7 +179,7 @@ def _designed_forests(
     if crowded:
         home, hub = draw(depot), draw(roots)
         for _ in range(draw(st.integers(hub < depots, 2))):
-            hub = sketch.hang(hub, _REMOTE * (hub < depots), home, _REMOTE)
+            hub = plot.hang(hub, REMOTE * (hub < depots), home, REMOTE)
         first = draw(over_half | st.just(min(capacity + 1 - half, largest)))
         least = min(capacity + 1 - first, largest)
         fitting = st.integers(least, largest)
@@ -207,20 +187,20 @@ def _designed_forests(
         sizes += draw(st.lists(fitting | st.integers(1, capacity), max_size=2))
         kind = draw(st.sampled_from([_arms, _critical_arms]))
         for size in sizes:
-            draw(kind(size, _self_paying_cost(constants, size, capacity))).hang(sketch, hub, home)
+            draw(kind(size, self_paying_cost(constants, size, capacity))).hang(plot, hub, home)
     else:
         near = st.sampled_from(sorted({1, half, half + 1, largest, largest + 1, capacity}))
         for size in draw(
             st.lists(over_half | st.integers(1, largest) | near, min_size=1, max_size=4)
         ):
             # A tree that is one path is tall once it is longer than the way to its depot.
-            arms = _arms(size, Fraction(2 * _REMOTE))
-            arm = draw(arms | _critical_arms(size, _self_paying_cost(constants, size, capacity)))
-            arm.hang(sketch, draw(roots | depot | st.integers(0, sketch.size - 1)), draw(depot))
+            arms = _arms(size, Fraction(2 * REMOTE))
+            arm = draw(arms | _critical_arms(size, self_paying_cost(constants, size, capacity)))
+            arm.hang(plot, draw(roots | depot | st.integers(0, plot.size - 1)), draw(depot))
 
-    instance = Instance(graph_metric(sketch.size, sketch.edges), tuple(range(depots)), capacity)
+    instance = Instance(graph_metric(plot.size, plot.edges), tuple(range(depots)), capacity)
     paths = tuple(Path.through(instance, stops[0], stops[1:]) for stops in routes)
-    return instance, paths, _forest(instance, sketch.parent)
+    return instance, paths, _forest(instance, plot.parent)
 
 
 @st.composite
@@ -233,15 +213,15 @@ def _barely_forbidden_forests(
         size, cost = floor(constants.beta * capacity) + 1, Fraction(0)
     else:
         size = capacity // 2 + 1
-        cost = _self_paying_cost(constants, size, capacity)
+        cost = self_paying_cost(constants, size, capacity)
         if constants.big_delta:
-            cost = Fraction(2 * _REMOTE * size, capacity) / constants.big_delta
-    sketch = _Sketch(1, 1)
-    root = sketch.add(0, _REMOTE, 0, _REMOTE)
+            cost = Fraction(2 * REMOTE * size, capacity) / constants.big_delta
+    plot = _Plot(1, 1)
+    root = plot.add(0, REMOTE, 0, REMOTE)
     for _ in range(size):
-        sketch.hang(root, floor(cost / size) + 1, 0, _REMOTE)
-    instance = Instance(graph_metric(sketch.size, sketch.edges), (0,), capacity)
-    return instance, (Path.through(instance, 0, [root]),), _forest(instance, sketch.parent)
+        plot.hang(root, floor(cost / size) + 1, 0, REMOTE)
+    instance = Instance(graph_metric(plot.size, plot.edges), (0,), capacity)
+    return instance, (Path.through(instance, 0, [root]),), _forest(instance, plot.parent)
 
 
 def _forest(instance: Instance, parent: dict[Node, Node]) -> Forest:

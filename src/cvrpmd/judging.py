@@ -1,0 +1,216 @@
+"""Judging a run: by our claims, and by any that a user adds."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from fractions import Fraction
+from functools import cached_property
+
+from cvrpmd.algorithms.catalogue import FAULTS, PARTS, scope_of
+from cvrpmd.claims.evidence import Evidence
+from cvrpmd.claims.language import Claim, SkipError
+from cvrpmd.claims.scope import Part, Scope
+from cvrpmd.errors import InputError
+from cvrpmd.instance import Instance
+from cvrpmd.own_claims import OwnClaims, concerns, drawing_of, gathered, yielded
+from cvrpmd.run import Run
+from cvrpmd.running.bench import Watch, unwatched
+from cvrpmd.running.guests import described, private_copy
+from cvrpmd.verdict import ClaimResult, Inequality, Status, Verdict
+
+CLAIMS: tuple[Claim, ...] = tuple(claim for part in PARTS for claim in part.claims)
+"""Every claim of ours, in the order of the stages."""
+
+PART_OF = {claim.id: part for part in PARTS for claim in part.claims}
+
+_MALFORMED = (LookupError, ValueError, ArithmeticError)
+
+
+def select(patterns: Iterable[str], claims: OwnClaims = ()) -> frozenset[str]:
+    """The ids that match. ``lemma-6`` matches all that start ``lemma-6.``, and ``*`` any text.
+
+    >>> sorted(select(["lemma-6"]))
+    ['lemma-6.share', 'lemma-6.size']
+    """
+    known = [claim.id for claim in (*CLAIMS, *gathered(claims))]
+    chosen: set[str] = set()
+    for pattern in patterns:
+        found = [
+            name
+            for name in known
+            if name == pattern or fnmatchcase(name, pattern) or name.startswith(f"{pattern}.")
+        ]
+        if not found:
+            near = get_close_matches(pattern, known, n=3)
+            hint = f"; the nearest are {', '.join(near)}" if near else ""
+            raise InputError(f"there is no claim {pattern!r}{hint}")
+        chosen.update(found)
+    return frozenset(chosen)
+
+
+def judge(
+    run: Run,
+    only: Collection[str] | None = None,
+    *,
+    claims: OwnClaims = (),
+    guarantees: bool = False,
+    from_file: bool = False,
+    instance: Instance | None = None,
+    watch: Watch = unwatched,
+) -> Verdict:
+    """The result of every claim that concerns the run, or of ``only`` those. No solver is used.
+
+    Once a record is found malformed, the claims that would read it are skipped.
+
+    Args:
+        claims: A user's claims, or modules that define them. One with the id of a claim of ours
+            takes its place.
+        guarantees: Whether to leave out the claims on the paper's method.
+        from_file: Whether the run was loaded, so that even a test case's input is in doubt.
+        instance: The instance that the run should be about.
+        watch: Entered around each call of a user's claim.
+    """
+    own = {claim.id: claim for claim in gathered(claims)}
+    if own:
+        run = replace(run, own_claims=tuple(dict.fromkeys([*run.own_claims, *own])))
+    scope = scope_of(run, from_file=from_file, compared=instance is not None)
+    sitting = _Sitting(Evidence(run, scope, instance), watch)
+    results = [
+        sitting.hear(claim, part, own=claim.id in own)
+        for claim, part in _agenda(scope, own)
+        if (only is None or claim.id in only) and not (guarantees and claim.kind == "method")
+    ]
+    if only is None:
+        absent = [name for name in run.own_claims if name not in own and name not in PART_OF]
+        results += map(_not_given, absent)
+    return Verdict(run, tuple(results), from_file, guarantees)
+
+
+def _agenda(scope: Scope, own: dict[str, Claim]) -> Iterator[tuple[Claim, Part | None]]:
+    """Each claim in its turn, with its part. A user's new claims come last, and have none."""
+    for part in scope.parts:
+        for claim in part.claims:
+            if claim.id in own:
+                yield replace(own[claim.id], gate=claim.gate or own[claim.id].gate), part
+            else:
+                yield claim, part
+    due = {claim.id for part in scope.parts for claim in part.claims}
+    yield from ((claim, None) for claim in own.values() if claim.id not in due)
+
+
+def _not_given(claim_id: str) -> ClaimResult:
+    reason = "a saved run never loads code, and --claims does not give these claims again"
+    return ClaimResult(claim_id, "A user's claim", "yours", "skipped", reason=reason, own=True)
+
+
+class _Sitting:
+    """Hears the claims on one run in turn, and remembers which records they found unfit."""
+
+    def __init__(self, evidence: Evidence, watch: Watch) -> None:
+        self.evidence, self.watch = evidence, watch
+        self.run, self.scope = evidence.run, evidence.scope
+        self.blocked = ""
+        self.departed: dict[str, str] = {}  # for each stage that has no record of the paper's form
+
+    def hear(self, claim: Claim, part: Part | None, *, own: bool) -> ClaimResult:
+        if obstacle := self._obstacle(claim, part):
+            result = _result(claim, "skipped", reason=obstacle)
+        else:
+            result = self._own(claim) if own else self._ours(claim)
+        if own:
+            result = replace(result, own=True, replaces=claim.id in PART_OF)
+        if result.status != "fails":
+            return result
+        changed = set(part.stages if part else self.run.replaced).intersection(self.run.replaced)
+        departure = claim.kind == "method" and bool(changed)
+        if claim.gate and departure:
+            self.departed.update(dict.fromkeys(changed, f"{claim.id} fails"))
+        elif claim.gate:
+            self.blocked = f"{claim.id} fails"
+        drawing = part.drawing if part else drawing_of(claim)
+        return replace(result, departure=departure, drawing=drawing)
+
+    def _obstacle(self, claim: Claim, part: Part | None) -> str:
+        if part is FAULTS:
+            return ""
+        if self.blocked:
+            return self.blocked
+        if part is None:
+            fits = claim.id not in PART_OF and concerns(claim, self.run, self.scope)
+            return "" if fits else "the stages that it speaks of did not run"
+        departed = (self.departed.get(stage, "") for stage in part.stages)
+        return max(departed, default="") if claim.kind == "method" else ""
+
+    def _ours(self, claim: Claim) -> ClaimResult:
+        checks: list[Inequality] = []
+        try:
+            for check in claim.check(*map(self.evidence.get, claim.needs)):
+                checks.append(check)
+        except SkipError as skipped:
+            return _result(claim, "skipped", reason=str(skipped))
+        except _MALFORMED as error:
+            if all(check.holds for check in checks):
+                cause = error if isinstance(error, ValueError) else repr(error)
+                return _result(claim, "fails", reason=f"the record is malformed: {cause}")
+        except (ImportError, OSError, MemoryError) as error:
+            return _result(claim, "error", reason=f"the machine failed it: {described(error)}")
+        return _weighed(claim, checks)
+
+    def _own(self, claim: Claim) -> ClaimResult:
+        try:
+            arguments = [self._argument(name) for name in claim.needs]
+        except SkipError as skipped:
+            return _result(claim, "skipped", reason=str(skipped))
+        except _MALFORMED as error:
+            return _result(claim, "skipped", reason=f"a record is malformed: {error}")
+        try:
+            with self.watch(f"the claim {claim.id}"):
+                checks = yielded(claim.check(*arguments))
+        except SkipError as skipped:
+            return _result(claim, "skipped", reason=str(skipped))
+        except (Exception, SystemExit) as error:
+            return _result(claim, "error", reason=f"the claim itself raised {described(error)}")
+        return _weighed(claim, checks)
+
+    def _argument(self, name: str) -> object:
+        """What a user's claim is given. It cannot change what the other claims see."""
+        if name == "instance":
+            return self._scratch
+        if name in ("run", "evidence"):
+            run = replace(self.run, instance=self._scratch)
+            return Evidence(run, self.scope).get(name)
+        if name in ("cuts", "layouts") and (departed := max(self.departed.values(), default="")):
+            raise SkipError(departed)
+        return self.evidence.get(name)
+
+    @cached_property
+    def _scratch(self) -> Instance:
+        return private_copy(self.run.instance)
+
+
+def _weighed(claim: Claim, checks: Sequence[Inequality]) -> ClaimResult:
+    if not checks:
+        return _result(claim, "vacuous")
+    if broken := [check for check in checks if not check.holds]:
+        return _result(claim, "fails", len(checks), min(broken, key=lambda c: c.relative_slack))
+    return _result(claim, "holds", len(checks), min(checks, key=_room))
+
+
+def _room(check: Inequality) -> Fraction | int:
+    """Sorts the most telling comparison first: the tightest bound, then equations, then 0 = 0."""
+    if not (check.lhs or check.rhs):
+        return 4
+    return check.relative_slack if check.relation == "<=" else 3
+
+
+def _result(
+    claim: Claim,
+    status: Status,
+    checks: int = 0,
+    closest: Inequality | None = None,
+    reason: str = "",
+) -> ClaimResult:
+    return ClaimResult(
+        claim.id, claim.statement, claim.source, status, checks, closest, reason, claim.kind
+    )

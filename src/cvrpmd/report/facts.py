@@ -1,0 +1,118 @@
+"""The figures of a run, as labels and values for people."""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.report import measures
+from cvrpmd.report.numbers import percent, short
+from cvrpmd.report.text import describe, describe_constants
+from cvrpmd.run import GIVEN, Run
+from cvrpmd.verdict import Verdict
+from cvrpmd.words import count, listed
+
+Rows: TypeAlias = Iterator[tuple[str, str]]
+
+NOT_REVIEWED = " (ours, not peer reviewed)"
+
+
+def facts(verdict: Verdict, *, brief: bool = False) -> Rows:
+    """Every figure that the claims vouch for. ``brief`` leaves out what only describes the run."""
+    run = verdict.run
+    yield "instance", describe(run.instance)
+    yield "algorithm", describe_algorithm(run)
+    yield from _costs(verdict, brief)
+    yield from _bounds(verdict)
+    if measures.cost(verdict) is not None and not brief:
+        for member in algorithm_of(run).recorded:
+            yield from member.remarks(run)
+    yield from _ratios(verdict)
+    if verdict.from_file:
+        compared = any(result.id == "instance.same" for result in verdict.claims)
+        stated = "which code made the run, and names and places for drawing"
+        yield "not checked", stated if compared else "whose instance this is, and which code ran"
+
+
+def describe_algorithm(run: Run) -> str:
+    """What ran, with the seed and constants if they matter."""
+    if run.by_matching:
+        return "matching, as k ≤ 2 needs no approximation"
+    algorithm = algorithm_of(run)
+    parts = [algorithm.name + NOT_REVIEWED * (algorithm.is_ours and not algorithm.members)]
+    if algorithm.is_random and not algorithm.members and run.starts_by("branchings"):
+        parts.append(f"seed {run.seed}")
+    if algorithm.has_constants:
+        parts.append(f"constants {describe_constants(run.constants)}")
+    if run.replaced and not run.by_own_algorithm:
+        parts.append(f"with your own {listed(run.replaced)}")
+    if run.start != "lp":
+        parts.append(f"a test case, whose input for the stage {run.start} is given")
+    return "; ".join(parts)
+
+
+def _costs(verdict: Verdict, brief: bool) -> Rows:
+    run, instance = verdict.run, verdict.run.instance
+    if (cost := measures.cost(verdict)) is None or run.solution is None:
+        return
+    yield "cost", f"{short(cost, 7)} in {count(len(run.solution.tours), 'tour')}"
+    made = {name: tours for name, tours in run.solutions.items() if name != GIVEN}
+    if len(made) > 1 and not brief:
+        each = (f"{name} {short(tours.stated_cost(instance))}" for name, tours in made.items())
+        yield "chosen from", ", ".join(each)
+    if legs := measures.dear_legs(verdict):
+        worst = (
+            f"{leg.ends[0]}–{leg.ends[1]} is {short(leg.cost, 7)}, not {short(leg.shortest, 7)}"
+            for leg in legs
+        )
+        yield "dear legs", f"with a shorter way round: {listed(worst, 1 if brief else 3)}"
+    if in_closure := measures.closure_cost(verdict):
+        whose = f"the {in_closure[0]} tours" if len(made) > 1 else "these tours"
+        yield "closure cost", f"{short(in_closure[1], 7)}: {whose} in shortest-path distances"
+
+
+def _bounds(verdict: Verdict) -> Rows:
+    cost, bound = measures.cost(verdict), measures.lower_bound(verdict)
+    if bound is not None:
+        yield "lower bound", f"{short(bound, 7, 'down')}, {_bound_source(verdict)}"
+    if (gap := measures.gap(cost, bound)) is not None:
+        yield "gap", f"{percent(gap)} above the lower bound"
+    if (given := measures.given_cost(verdict)) is not None:
+        given_gap = measures.gap(given, bound)
+        above = "" if given_gap is None else f", {percent(given_gap)} above the lower bound"
+        yield "given tours", f"feasible, cost {short(given, 7)}{above}"
+    if (optimum := measures.optimum(verdict)) is not None:
+        if verdict.run.instance.stated is None:
+            yield "optimum", short(optimum, 7)
+        else:
+            yield "closure opt", f"{short(optimum, 7)}: the optimum in shortest-path distances"
+
+
+def _ratios(verdict: Verdict) -> Rows:
+    run = verdict.run
+    metric = run.instance.stated is None
+    cost, optimum = ("cost", "the optimum") if metric else ("closure cost", "closure opt")
+    if certified := measures.certified(verdict):
+        base = optimum if certified[1] == "optimum" else f"the {certified[1]}"
+        yield "certified", f"E[{cost}] ≤ {short(certified[0], 5, 'up')} × {base}, on this instance"
+    if proved := measures.guarantee(verdict):
+        bounded = f"E[{cost}]" if proved.in_expectation else cost
+        claim = f"{bounded} ≤ {short(proved.factor, 5, 'up')} × {optimum}"
+        yield "guarantee", f"{claim}, {proved.grounds}{NOT_REVIEWED * measures.is_ours(run)}"
+    if run.ratio is not None:
+        yield "you claim", f"{cost} ≤ {short(run.ratio, 9, 'up')} × {optimum}, which is not proved"
+
+
+def _bound_source(verdict: Verdict) -> str:
+    run = verdict.run
+    lp = measures.checked_lp(verdict)
+    if lp and lp.optimal and lp.value == run.bound:
+        return f"the LP's optimum, proven exactly (δ = {short(lp.delta, 3)})"
+    if lp and not lp.optimal:
+        value = short(lp.value / run.instance.scale, 7)
+        lp_gap = measures.gap(lp.value, lp.lower_bound)
+        above = "" if lp_gap is None else f", {percent(lp_gap)} above its bound"
+        return f"proven; the LP is not proven optimal (its value is {value}{above})"
+    if run.lp:
+        return "proven"
+    own = [member.bound.words for member in algorithm_of(run).each if member.bound]
+    return own[0] if own else "the better of the radial and forest bounds"

@@ -1,0 +1,1 @@
+"""Running stages, ours and a user's, and keeping what they return."""

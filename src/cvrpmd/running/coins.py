@@ -1,0 +1,157 @@
+"""Finding out how a user's ``paths`` stage samples, since the exact expectations depend on it.
+
+One run shows one outcome, which says little. So the stage is tried on draws that cover the ways in
+which the coins can fall. If it does not follow them, its distribution is traced: it is given
+stand-ins for the draws that note each comparison, and is run once for each way these can go.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from math import prod
+from numbers import Rational
+from typing import Any, TypeAlias
+
+from cvrpmd.records import Coins, Outcome
+
+Sampler: TypeAlias = Callable[[Sequence[Any]], tuple[int, ...]]
+"""The stage, as a function from draws to the indices that it samples."""
+
+MOST_OUTCOMES = 256
+_MOST_COMPARISONS = 12
+_EVERY_PATTERN_UP_TO = 4  # coins
+_RANDOM_PATTERNS = 12
+_CONFIRMATIONS = 24
+_HAIR = Fraction(1, 2**40)
+
+
+def observed_coins(
+    sample: Sampler, weights: Sequence[Fraction], draws: Sequence[Fraction], sampled: Sequence[int]
+) -> Coins:
+    """How ``sample`` chooses among such candidates. On ``draws`` it took ``sampled``."""
+
+    def heavier(numbers: Sequence[Fraction]) -> tuple[int, ...]:
+        return tuple(index for index, number in enumerate(numbers) if number < weights[index])
+
+    seen = tuple(sorted(sampled))
+    if seen == heavier(draws) and all(sample(each) == heavier(each) for each in _probes(weights)):
+        return Coins("independent")
+    try:
+        outcomes = _traced(sample, len(weights))
+    except (TimeoutError, MemoryError):
+        raise
+    except Exception:  # whatever a stand-in cannot do, such as being hashed or made a float
+        return Coins("unknown")
+    possible = any(outcome.sampled == seen for outcome in outcomes)
+    return Coins("listed", outcomes) if possible else Coins("unknown")
+
+
+def _probes(weights: Sequence[Fraction]) -> Iterator[list[Fraction]]:
+    """Draws that make the coins fall in many ways, both narrowly and by far."""
+    count, dice = len(weights), random.Random(0)
+    patterns: list[Sequence[bool]] = [[True] * count, [False] * count]
+    if count <= _EVERY_PATTERN_UP_TO:
+        patterns = list(product((True, False), repeat=count))
+    else:
+        shares = (step / _RANDOM_PATTERNS for step in range(1, _RANDOM_PATTERNS))
+        patterns += ([dice.random() < share for _ in weights] for share in shares)
+    for pattern in patterns:
+        coins = list(zip(weights, pattern, strict=True))
+        yield [mu * (1 - _HAIR) if taken or mu >= 1 else mu for mu, taken in coins]
+        yield [Fraction(0) if taken or mu >= 1 else 1 - (1 - mu) * _HAIR for mu, taken in coins]
+
+
+def _traced(sample: Sampler, count: int) -> tuple[Outcome, ...]:
+    chances: defaultdict[tuple[int, ...], Fraction] = defaultdict(Fraction)
+    cells: list[tuple[_Cell, tuple[int, ...]]] = []
+    waiting: list[list[bool]] = [[]]
+    while waiting:
+        cell = _Cell(count, waiting.pop())
+        given = len(cell.turns)
+        sampled = sample([_Draw(cell, index) for index in range(count)])
+        waiting += ([*cell.turns[:at], False] for at in range(given, len(cell.turns)))
+        chances[sampled] += prod(high - low for low, high in cell.ranges)
+        cells.append((cell, sampled))
+        if len(cells) + len(waiting) > MOST_OUTCOMES:
+            raise _UntraceableError
+    # Real numbers must give the same result. They do not if the stage has dice of its own.
+    for number in range(max(len(cells), _CONFIRMATIONS)):
+        cell, sampled = cells[number % len(cells)]
+        share = Fraction(1 + number % 7, 8)
+        if sample([low + share * (high - low) for low, high in cell.ranges]) != sampled:
+            raise _UntraceableError
+    return tuple(Outcome(chance, sampled) for sampled, chance in sorted(chances.items()))
+
+
+class _UntraceableError(Exception):
+    """The stage's distribution cannot be listed."""
+
+
+class _Cell:
+    """A range for each draw, narrowed by each comparison. ``turns`` are the answers to give."""
+
+    def __init__(self, count: int, turns: list[bool]) -> None:
+        self.ranges = [(Fraction(0), Fraction(1))] * count
+        self.turns, self._asked = turns, 0
+
+    def is_below(self, index: int, threshold: Fraction) -> bool:
+        low, high = self.ranges[index]
+        if not low < threshold < high:
+            return threshold >= high
+        if self._asked == len(self.turns):
+            if self._asked == _MOST_COMPARISONS:
+                raise _UntraceableError
+            self.turns.append(True)
+        below = self.turns[self._asked]
+        self._asked += 1
+        self.ranges[index] = (low, threshold) if below else (threshold, high)
+        return below
+
+
+class _Draw:
+    """Stands for ``factor``·(a draw) + ``shift``. A tie has probability 0, and so never occurs."""
+
+    def __init__(
+        self, cell: _Cell, index: int, factor: Fraction = Fraction(1), shift: Fraction = Fraction(0)
+    ) -> None:
+        self._cell, self._index, self._factor, self._shift = cell, index, factor, shift
+
+    def _mapped(self, factor: object, shift: object) -> "_Draw":
+        times, plus = _number(factor), _number(shift)
+        return _Draw(self._cell, self._index, self._factor * times, self._shift * times + plus)
+
+    def __lt__(self, other: object) -> bool:
+        threshold = (_number(other) - self._shift) / self._factor
+        return self._cell.is_below(self._index, threshold) == (self._factor > 0)
+
+    def __gt__(self, other: object) -> bool:
+        return not self < other
+
+    def __add__(self, other: object) -> "_Draw":
+        return self._mapped(1, other)
+
+    def __sub__(self, other: object) -> "_Draw":
+        return self._mapped(1, -_number(other))
+
+    def __rsub__(self, other: object) -> "_Draw":
+        return self._mapped(-1, other)
+
+    def __mul__(self, other: object) -> "_Draw":
+        return self._mapped(other, 0)
+
+    def __truediv__(self, other: object) -> "_Draw":
+        return self._mapped(1 / _number(other), 0)
+
+    def _refuse(self, *_: object) -> Any:
+        raise _UntraceableError
+
+    __le__, __ge__, __radd__, __rmul__ = __lt__, __gt__, __add__, __mul__
+    __eq__ = __hash__ = __bool__ = __repr__ = _refuse
+
+
+def _number(value: object) -> Fraction:
+    if not isinstance(value, Rational | float):
+        raise _UntraceableError
+    return Fraction(value)

@@ -1,0 +1,54 @@
+"""Cases with a handful of places, from which the search for a claim's boundary sets out."""
+
+from dataclasses import replace
+
+from frozendict import frozendict
+
+from cvrpmd.constants import Constants
+from cvrpmd.run import StageName
+from cvrpmd.search.cases.dice import Dice
+from cvrpmd.search.cases.metrics import graph_metric
+from cvrpmd.search.cases.wide import greedy_order
+from cvrpmd.search.sketch import Sketch
+
+_FAR = 10**6
+
+
+def few_places(dice: Dice, constants: Constants, start: StageName, most_clients: int) -> Sketch:
+    """Two to six places of clients, joined by few roads, as the input of the stage ``start``."""
+    depots = min(dice.sizes.depots, dice.choice([1, 1, 2]))
+    size = depots + min(most_clients, dice.choice([2, 3, 3, 3, 4, 4, 5, 6]))
+    capacity = min(dice.sizes.capacity, dice.spread(3, max(3, min(most_clients, 25))))
+    far = min(_FAR, max(1, dice.sizes.distance // 16))
+    clients = range(depots, size)
+
+    def length() -> int:
+        return 0 if dice.chance(0.2) else dice.spread(far // 30 + 1, 2 * far)
+
+    above = {place: dice.randrange(depots, place) for place in clients[1:]}
+    roads = [(place, upper, length()) for place, upper in above.items()]
+    if dice.chance(0.3):  # all about equally remote
+        roads += [(dice.randrange(depots), place, far) for place in clients]
+    roads += [(depot, dice.choice(clients), far) for depot in range(depots)]
+    roads += [(*dice.sample(range(size), 2), length())] * dice.chance(0.2)  # type: ignore[list-item]
+
+    counts = [1] * size
+    for place in dice.sample(
+        clients, dice.choice([1, 1, 2, 2, len(clients)]) if clients[1:] else 1
+    ):
+        room = most_clients + depots - sum(counts) + 1
+        counts[place] = min(room, dice.group_size(capacity, constants))
+    sketch = Sketch(graph_metric(size, roads), tuple(counts), tuple(range(depots)), capacity, start)
+
+    if start == "lp":
+        return replace(sketch, planted=greedy_order(sketch), dealt=dice.chance(0.5))
+    if start == "branchings":
+        routes = (
+            (dice.randint(1, 4), (dice.randrange(depots), *dice.sample(clients, len(clients))))
+            for _ in range(dice.randint(1, 3))
+        )
+        return replace(sketch, mixture=tuple(routes))
+    covered = clients[: dice.choice([1, 1, 1, 2, len(clients), 0])]
+    paths = ((dice.randrange(depots), *covered),) if covered else ()
+    forest = {place: above.get(place, 0) for place in clients[len(covered) :]}
+    return replace(sketch, paths=paths, forest=frozendict({} if start == "forest" else forest))

@@ -1,0 +1,157 @@
+"""Cases that span each stage's input in size, depth, number, magnitude and order, all at once."""
+
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from math import isqrt
+
+import numpy as np
+from frozendict import frozendict
+
+from cvrpmd.constants import Constants
+from cvrpmd.metric import closure
+from cvrpmd.records import Arc, Preflow
+from cvrpmd.run import Run
+from cvrpmd.search.cases.dice import Dice
+from cvrpmd.search.cases.runs import preflow_case
+from cvrpmd.search.cases.spaces import any_metric, tree_metric, tree_shape
+from cvrpmd.search.sketch import Place, Route, Sketch
+
+OFFSET_STEPS = 40_000
+"""Splitting takes a step for each client at each offset, and a case keeps to about so many."""
+
+
+def scattered(dice: Dice, clients: int, capacity: int) -> Sketch:
+    """Depots and clients in any metric. The depots may be remote from all clients."""
+    depots = dice.depots(clients)
+    distances = any_metric(dice, depots + clients)
+    if dice.chance(0.3):
+        remoteness = dice.spread(1, 100) * int(distances.max()) // 3
+        distances[:depots, depots:] += remoteness
+        distances[depots:, :depots] += remoteness
+    return Sketch(distances, (1,) * (depots + clients), tuple(range(depots)), capacity)
+
+
+def cut_into_paths(dice: Dice, sketch: Sketch, covered: list[Place]) -> tuple[Route, ...]:
+    """Any number of paths through these places, from one depot or from many."""
+    if not covered:
+        return ()
+    cuts = sorted(dice.sample(range(1, len(covered)), dice.how_many(len(covered)) - 1))
+    homes = dice.sample(sketch.depots, dice.how_many(len(sketch.depots)))
+    return tuple((dice.choice(homes), *covered[a:b]) for a, b in pairwise([0, *cuts, len(covered)]))
+
+
+def samples(dice: Dice, constants: Constants) -> Sketch:
+    """Input for the forest: from no covered client to no uncovered one."""
+    clients = dice.clients(8, 1500)
+    sketch = scattered(dice, clients, dice.capacity(min(clients, OFFSET_STEPS // clients // 4)))
+    few = dice.how_many(clients) - 1
+    covered = dice.sample(sketch.clients, dice.choice([0, few, few, clients - few]))
+    paths = cut_into_paths(dice, sketch, covered)
+    return dice.disguised(replace(sketch, start="forest", paths=paths))
+
+
+def lp_mixtures(dice: Dice, constants: Constants) -> Sketch:
+    """Feasible LP solutions with many blocks, long tours, deep forks and weights of any size."""
+    clients = dice.clients(3, 240)
+    sketch = scattered(dice, clients, dice.capacity(clients))
+    longest = min(clients, sketch.capacity)
+    # Tours that share a block are slow to decompose, so long ones are few.
+    mixed = dice.spread(1, max(2, min(16, 600 // clients, 60 // longest)))
+    heaviest = dice.choice([1, 6, 6, 10**4, 10**20])
+    order, routes = sketch.clients, []
+    for _ in range(mixed):
+        for _ in range(dice.how_many(clients) if longest < 25 else 3):
+            first, second = dice.randrange(clients), dice.randrange(clients)
+            order[first], order[second] = order[second], order[first]
+        route = [dice.choice(sketch.depots[: dice.how_many(len(sketch.depots))]), *order]
+        for _ in range(dice.choice([0, 0, dice.randrange(clients)])):
+            route.insert(dice.randrange(len(route)), dice.choice(sketch.depots))
+        routes.append((dice.how_many(heaviest), tuple(route)))
+    return dice.disguised(replace(sketch, start="branchings", mixture=tuple(routes)))
+
+
+def preflows(dice: Dice, constants: Constants) -> Run:
+    """Sums of walks from any root and of cycles, with amounts of very different sizes."""
+    size = 1 + dice.clients(4, 200)
+    root = dice.randrange(size)
+    denominators = dice.choice([[1], [2, 3, 5, 7], [10**9 + 7, 10**6], [1, 10**12, 10**30]])
+    flow: Counter[Arc] = Counter()
+    walks = dice.spread(1, max(1, min(24, 120 // size)))
+    for _ in range(walks):
+        stops = [dice.randrange(size) for _ in range(dice.how_many(min(size, 70 // isqrt(walks))))]
+        if walks == 1:
+            stops = dice.sample(range(size), size)
+        amount = Fraction(dice.spread(1, 1000), dice.choice(denominators))
+        for arc in pairwise([stops[-1] if dice.chance(0.3) else root, *stops]):
+            flow[arc] += amount  # type: ignore[assignment]
+    amounts = frozendict({arc: Fraction(amount) for arc, amount in flow.items()})
+    total = dice.choice([*amounts.values(), sum(amounts.values(), Fraction(0))])
+    return preflow_case(Preflow(root, amounts, total * dice.choice([1, 1, 2, 3])), constants)
+
+
+def for_the_lp(dice: Dice, constants: Constants) -> Sketch:
+    """Whole instances, as large as an LP can be solved for in a moment."""
+    clients = dice.clients(5, 26)
+    sketch = scattered(dice, clients, dice.capacity(min(clients, 8)))
+    if clients > 12:
+        sketch = replace(sketch.without(sketch.depots[4:]), capacity=min(sketch.capacity, 8))
+    # Where distances differ only after many digits, no LP solver closes its gap quickly.
+    return dice.disguised(sketch, digits=9)
+
+
+def planted(dice: Dice, constants: Constants) -> Sketch:
+    """Whole instances of any size, built around good tours that bound their optimum from above."""
+    build = dice.choice([_crowds, _crowds, _hidden_cycles, _hidden_cycles, _anywhere])
+    return dice.disguised(build(dice, dice.clients(6, 400)))
+
+
+def greedy_order(sketch: Sketch) -> Route:
+    """The clients' places from the first depot on, always going to the nearest that is left."""
+    waiting, order, here = sketch.clients, [], sketch.depots[0]
+    while waiting:
+        here = waiting.pop(int(sketch.distances[here, waiting].argmin()))
+        order.append(here)
+    return tuple(order)
+
+
+def _anywhere(dice: Dice, clients: int) -> Sketch:
+    sketch = scattered(dice, clients, _whole_capacity(dice, clients))
+    return replace(sketch, planted=greedy_order(sketch))
+
+
+def _whole_capacity(dice: Dice, clients: int) -> int:
+    # A matching on hundreds of clients takes seconds to check.
+    least = 1 if clients < 40 else 3
+    return min(dice.capacity(clients, least), max(least, OFFSET_STEPS // clients))
+
+
+def _crowds(dice: Dice, clients: int) -> Sketch:
+    """Crowds that about fill a vehicle each, so that mixing them is dear."""
+    crowds = dice.spread(2, max(2, clients // 3))
+    capacity = min(dice.sizes.capacity, max(3, clients // crowds))
+    sketch = scattered(dice, crowds, capacity)
+    if dice.chance(0.5) and crowds <= dice.sizes.depots:  # a depot close to each crowd
+        apart = any_metric(dice, crowds) * dice.spread(1, 1000)
+        way = dice.spread(1, 100)
+        distances = np.block([[apart, apart + way], [apart + way, apart]])
+        sketch = Sketch(distances, (1,) * 2 * crowds, tuple(range(crowds)), capacity)
+    sizes = dice.choice([[capacity], [capacity], [capacity, capacity // 2 + 1, capacity + 1, 1]])
+    counts = (*sketch.counts[: len(sketch.depots)], *(dice.choice(sizes) for _ in range(crowds)))
+    return replace(sketch, counts=counts, planted=greedy_order(sketch))
+
+
+def _hidden_cycles(dice: Dice, clients: int) -> Sketch:
+    """Tours of equal steps, and a tree of slightly shorter steps that leads away from them."""
+    clients = min(clients, 110)
+    capacity = min(dice.sizes.capacity, dice.choice([clients, max(3, dice.spread(3, clients))]))
+    step = 1000
+    decoy = tree_metric(
+        tree_shape(dice, clients + 1), [step - dice.choice([1, 10])] * (clients + 1)
+    )
+    order = dice.sample(range(1, clients + 1), clients)
+    for first in range(0, clients, capacity):
+        for tail, head in pairwise([0, *order[first : first + capacity], 0]):
+            decoy[tail, head] = decoy[head, tail] = min(step, decoy[tail, head])
+    return Sketch(closure(decoy), (1,) * (clients + 1), (0,), capacity, planted=tuple(order))
