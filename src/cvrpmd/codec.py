@@ -24,6 +24,7 @@ from frozendict import frozendict
 from cvrpmd.errors import InputError
 from cvrpmd.metric import Matrix
 from cvrpmd.rationals import fraction_text
+from cvrpmd.source import Numbers, as_json
 
 VERSION = 2
 """Of saved runs and campaign folders, which hold the same records."""
@@ -41,7 +42,7 @@ def encode(value: object) -> Any:
     if isinstance(value, Fraction):
         return fraction_text(value)
     if isinstance(value, np.ndarray):
-        return value.tolist()
+        return as_json(value)
     if is_dataclass(value):
         return {part.name: encode(getattr(value, part.name)) for part in fields(value)}
     if isinstance(value, Mapping):
@@ -70,6 +71,9 @@ def decode(kind: Any, data: Any, place: str, version: int = VERSION) -> Any:
     elif kind == Matrix:
         if isinstance(data, list) and all(_is_row(row, len(data)) for row in data):
             return np.array(data, dtype=np.int64).reshape(len(data), len(data))
+    elif kind == Numbers:
+        if isinstance(data, list) and all(_has_length(row, len(data)) for row in data):
+            return _numbers(data, place)
     elif origin is Literal:
         if isinstance(data, str) and data in args:
             return data
@@ -127,13 +131,23 @@ def _collection(
     return result
 
 
-def _is_row(row: object, size: int) -> bool:
-    return (
-        isinstance(row, list)
-        and len(row) == size
-        and set(map(type, row)) == {int}
-        and max(map(abs, row)) < 2**63
-    )
+def _numbers(rows: list[list[Any]], place: str) -> Numbers:
+    """A float stands for its shortest decimal, which is how JSON writes it."""
+    numbers = np.empty((len(rows), len(rows)), dtype=object)
+    for tail, row in enumerate(rows):
+        numbers[tail] = [
+            decode(float if type(item) is float else Fraction, item, f"{place}[{tail}]")
+            for item in row
+        ]
+    return numbers
+
+
+def _has_length(row: object, size: int) -> bool:
+    return isinstance(row, list) and len(row) == size
+
+
+def _is_row(row: Any, size: int) -> bool:
+    return _has_length(row, size) and set(map(type, row)) == {int} and max(map(abs, row)) < 2**63
 
 
 @cache
@@ -155,5 +169,6 @@ def _describe(kind: Any) -> str:
         float: "a finite float",
         Fraction: f"an exact fraction of at most {MAX_DIGITS} digits",
         Matrix: "a square matrix of integers",
+        Numbers: "a square matrix of numbers",
     }
     return names.get(kind, "a list")

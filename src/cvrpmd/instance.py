@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrpmd import metric
+from cvrpmd import metric, roads
 from cvrpmd.errors import InputError
 from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Matrix
 from cvrpmd.rationals import Number, exact
+from cvrpmd.source import Source
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -40,12 +41,14 @@ class Instance:
         distances: The metric c, as read-only integers.
         scale: How many of those integer units make one unit of the source.
         rounded_up: Whether a distance may exceed the source's, by less than one integer unit.
-        stated: The source's own distances where they are not a metric. ``distances`` is then
-            their shortest-path closure.
+        stated: The source's own distances, in integer units, where they are not a metric.
+            ``distances`` is then their shortest-path closure.
         coordinates: Where to draw the nodes. Never used for a distance.
         notices: What a user should know about how the source was read.
         vehicle_depots: The depot of each vehicle, where the source lists a fleet. It serves only
             to read solutions that name vehicles, and is left out of comparisons.
+        source: The source's own numbers, where the integers above had to round a given number up
+            or cut a distance off at ``MAX_DISTANCE``. Costs are reported in these.
     """
 
     distances: Matrix = field(repr=False)
@@ -59,6 +62,7 @@ class Instance:
     name: str = ""
     notices: tuple[str, ...] = field(default=(), repr=False)
     vehicle_depots: tuple[Node, ...] = field(default=(), repr=False, compare=False)
+    source: Source | None = field(default=None, repr=False, metadata={"since": 2})
 
     def __post_init__(self) -> None:
         size = len(self.distances)
@@ -79,6 +83,20 @@ class Instance:
         object.__setattr__(self, "distances", _frozen(self.distances, ids))
         if self.stated is not None:
             object.__setattr__(self, "stated", _frozen(self.stated, ids))
+        if self.source is not None:
+            self._check_source(self.source)
+
+    def _check_source(self, source: Source) -> None:
+        size = len(self.ids)
+        if source.lengths.shape != (size, size):
+            raise InputError(f"the source's distances must be a {size} by {size} matrix")
+        _check_entries(source.lengths, self.ids)
+        # No optimum is dearer than serving each client alone, so none has a leg that is cut off.
+        if 2 * sum(map(self.depot_distance, self.clients)) >= MAX_DISTANCE:
+            raise InputError(
+                f"the scale is too fine for these depots: serving each client alone must cost "
+                f"under {MAX_DISTANCE:.0e} integer units, where distances are cut off"
+            )
 
     @classmethod
     def from_coordinates(
@@ -103,9 +121,10 @@ class Instance:
             if not row or len(row) != len(rows[0]):
                 expected = len(rows[0]) or "at least 1"
                 raise InputError(f"node {node} has {len(row)} coordinates, not {expected}")
-        matrix, scale, rounded_up = metric.scaled_euclidean(rows, roots)
         drawn = tuple(map(_drawn, rows))
-        return cls(matrix, roots, capacity, scale, rounded_up, None, names, drawn, name)
+        scaled = metric.scaled_euclidean(rows, roots)
+        instance = cls.from_scaled(scaled, roots, capacity, ids=names, name=name, is_metric=True)
+        return replace(instance, coordinates=drawn)
 
     @classmethod
     def from_matrix(
@@ -135,20 +154,20 @@ class Instance:
         is_metric: bool = False,
     ) -> Instance:
         """Distances that are integers already. ``is_metric`` spares the cubic-time closure."""
-        stated, scale, rounded_up = scaled
+        stated, scale, rounded_up, source = scaled
         names = _checked_ids(ids, len(stated))
-        given = cls(stated, tuple(depots), capacity, scale, rounded_up, None, names, name=name)
-        if is_metric:
-            return given
-        closed = metric.closure(stated)
+        given = cls(stated, tuple(depots), capacity, scale, rounded_up, ids=names, name=name)
+        closed = stated if is_metric else metric.closure(stated)
         shortened = int(np.count_nonzero(closed < stated)) // 2
         if not shortened:
-            return given
+            return given if source is None else replace(given, source=source)
         notice = (
             f"the distances break the triangle inequality for {shortened} pair(s) of nodes: the "
             "algorithm and its guarantee use shortest paths; the cost is in the given distances"
         )
-        return replace(given, distances=closed, stated=given.distances, notices=(notice,))
+        return replace(
+            given, distances=closed, stated=given.distances, notices=(notice,), source=source
+        )
 
     @classmethod
     def from_graph(
@@ -158,15 +177,16 @@ class Instance:
         capacity: int,
         *,
         clients: Iterable[Hashable] | None = None,
-        weight: str = "weight",
+        weight: str | None = None,
         name: str = "",
     ) -> Instance:
-        """Shortest paths in an undirected graph. An edge without ``weight`` has length 1.
+        """Shortest paths in an undirected graph.
 
         ``depots`` and ``clients`` are nodes of the graph. By default all but depots are clients.
+        ``weight`` names the attribute that holds an edge's length, by default ``"weight"``. A
+        name that no edge has is an error. An edge without it has length 1, and ``notices`` says
+        so if the graph has other lengths or numbers.
         """
-        import networkx as nx
-
         if graph.is_directed():
             raise InputError("the graph is directed, but distances must be symmetric")
         roots = list(depots)
@@ -177,21 +197,9 @@ class Instance:
         nodes = [node for node in graph if node in listed]
         names = [int(node) if isinstance(node, Integral) else str(node) for node in nodes]
         _checked_ids(names, len(nodes))
-        roads: nx.MultiGraph[Any] = nx.MultiGraph()
-        roads.add_nodes_from(graph)
-        for tail, head, data in graph.edges(data=True):
-            length = exact(data.get(weight, 1), f"the length of edge {tail!r}–{head!r}")
-            if length < 0:
-                raise InputError(f"edge {tail!r}–{head!r} has the negative length {length}")
-            roads.add_edge(tail, head, weight=length)
-        rows = []
-        for node in nodes:
-            reached = nx.single_source_dijkstra_path_length(roads, node)
-            for other in nodes:
-                if other not in reached:
-                    raise InputError(f"the graph has no path from {node!r} to {other!r}")
-            rows.append([reached[other] for other in nodes])
-        return cls.from_matrix(rows, map(nodes.index, roots), capacity, ids=names, name=name)
+        rows, notices = roads.shortest_paths(graph, nodes, weight)
+        instance = cls.from_matrix(rows, map(nodes.index, roots), capacity, ids=names, name=name)
+        return replace(instance, notices=(*notices, *instance.notices))
 
     @cached_property
     def clients(self) -> tuple[Node, ...]:
@@ -202,6 +210,19 @@ class Instance:
     def cost(self, tail: Node, head: Node) -> int:
         """The distance c(tail, head), as a Python integer, which cannot overflow."""
         return self.distances.item(tail, head)
+
+    def stated_length(self, tail: Node, head: Node) -> Fraction:
+        """The direct distance in the source's own units and numbers."""
+        if self.source is not None:
+            return self.source.length(tail, head)
+        matrix = self.distances if self.stated is None else self.stated
+        return matrix.item(tail, head) / self.scale
+
+    @property
+    def stated_excess(self) -> Fraction:
+        """The most by which :meth:`stated_length` exceeds the truth. 0 for a given matrix."""
+        rounded_up = self.rounded_up if self.source is None else self.source.rounded_up
+        return rounded_up / self.scale
 
     def walk_cost(self, nodes: Sequence[Node]) -> int:
         """The cost of visiting ``nodes`` in order, without returning."""
@@ -287,6 +308,8 @@ def _numbers(
         values = matrix
     elif all(type(value) is int and abs(value) <= MAX_DISTANCE for row in matrix for value in row):
         values = np.array(matrix, dtype=np.int64)
+    elif all(_is_float(value) for row in matrix for value in row):
+        values = np.array(matrix, dtype=np.float64)
     else:
         values = np.array(
             [
@@ -297,6 +320,11 @@ def _numbers(
         )
     _check_entries(values, ids)
     return values
+
+
+def _is_float(value: object) -> bool:
+    """Whether a float holds the value, so that it need not become a fraction."""
+    return isinstance(value, float) or (type(value) is int and abs(value) <= 2**53)
 
 
 def _check_entries(values: NDArray[Any], ids: Sequence[NodeId]) -> None:

@@ -25,9 +25,8 @@ class Tour:
 
     def stated_cost(self, instance: Instance) -> Fraction:
         """The cost in the source's own units and distances, without shortest-path detours."""
-        matrix = instance.distances if instance.stated is None else instance.stated
         stops = (self.depot, *self.clients, self.depot)
-        return sum(map(matrix.item, stops, stops[1:])) / instance.scale
+        return sum(map(instance.stated_length, stops, stops[1:]), Fraction(0))
 
 
 @dataclass(frozen=True)
@@ -44,3 +43,20 @@ class Solution:
     def stated_cost(self, instance: Instance) -> Fraction:
         """The total cost in the source's own units and distances."""
         return sum((tour.stated_cost(instance) for tour in self.tours), Fraction(0))
+
+    def stated_excess(self, instance: Instance) -> Fraction:
+        """The most by which :meth:`stated_cost` exceeds the true cost. 0 for a given matrix."""
+        return sum(len(tour.clients) + 1 for tour in self.tours) * instance.stated_excess
+
+
+def optimum_excess(instance: Instance, *, stated: bool = False) -> Fraction:
+    """The most by which a computed optimum exceeds the true one, in the source's units.
+
+    With ``stated`` it is the ``stated_cost`` of a solution that is optimal in the source's own
+    distances. Otherwise it is ``cost / scale`` of one that is optimal in the metric.
+    """
+    legs = 2 * len(instance.clients)  # no solution has more
+    if stated:
+        return legs * instance.stated_excess
+    edges_in_a_leg = 1 if instance.stated is None else len(instance.ids) - 1
+    return legs * edges_in_a_leg * instance.rounded_up / instance.scale

@@ -7,7 +7,13 @@ import pytest
 import vrplib
 
 from cvrpmd.errors import InputError
-from cvrpmd.formats import read_instance, read_solution, read_stated_cost, write_solution
+from cvrpmd.formats import (
+    read_instance,
+    read_solution,
+    read_solution_and_cost,
+    read_stated_cost,
+    write_solution,
+)
 from cvrpmd.formats.atomic import check_writable, write_atomically
 from cvrpmd.instance import Instance
 from cvrpmd.solution import Solution, Tour
@@ -139,3 +145,16 @@ def test_a_pyvrp_file_gives_each_vehicles_depot(public_instances):
     path = public_instances / "cvrplib" / "PR11A.vrp"
     theirs = vrplib.read_instance(path, compute_edge_weights=False)["vehicles_depot"] - 1
     assert list(read_instance(path, capacity=9).vehicle_depots) == theirs.tolist()
+
+
+@pytest.mark.parametrize(
+    "text", ["Route #1: 1\nCost 7\n", '{"cost": 7, "tours": [{"depot": 0, "clients": [1]}]}']
+)
+def test_tours_and_their_cost_come_from_one_reading_of_a_pipe(text):
+    instance = Instance.from_matrix([[0, 2], [2, 0]], [0], 3)
+    reading, writing = os.pipe()
+    os.write(writing, text.encode())
+    os.close(writing)
+    solution, cost = read_solution_and_cost(instance, f"/dev/fd/{reading}")
+    os.close(reading)
+    assert (solution.cost, cost) == (4, 7)

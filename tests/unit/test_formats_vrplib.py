@@ -192,7 +192,6 @@ def test_unequal_demands_need_a_capacity_and_then_get_a_notice(read):
         (CLEAN.replace("6 8", "6 8 1"), "line 8: expected an id and 2 value"),
         (CLEAN.replace("6 8", "6 " + "1" * 101), "line 8: .* limit of 100 characters"),
         (CLEAN.replace("6 8", "6 1e999999999"), "line 8: .* limit for exponents"),
-        (CLEAN.replace("6 8", "6 1e30"), "too far apart"),
         (CLEAN.replace("3 2\n", "3 -2\n"), "line 12: the demand must not be negative"),
         (CLEAN.replace("1\n-1", "-1"), "line 13: there is no depot"),
         (CLEAN.replace("1\n-1", "9"), "line 14: depot 9 is not among the nodes"),

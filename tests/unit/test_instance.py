@@ -62,6 +62,30 @@ def test_a_graph_may_have_junctions_parallel_roads_and_free_ones():
     assert instance.cost(0, 2) / instance.scale == Fraction(3, 10)
 
 
+def triangle(attribute):
+    graph = nx.Graph()
+    graph.add_weighted_edges_from([(0, 1, 100), (1, 2, 250), (0, 2, 300)], attribute, kind="road")
+    return graph
+
+
+def test_lengths_under_another_name_are_used_or_mentioned():
+    named = Instance.from_graph(triangle("length"), [0], 3, weight="length")
+    assert (named.cost(0, 2), named.notices) == (300, ())
+    unnamed = Instance.from_graph(triangle("length"), [0], 3)
+    assert unnamed.cost(0, 2) == 1
+    assert unnamed.notices[0].endswith("their numbers in 'length'")
+    assert Instance.from_graph(nx.path_graph(3), [0], 3).notices == ()
+
+
+@pytest.mark.parametrize("options", [{}, {"weight": "weight"}])
+def test_edges_that_lack_the_others_attribute_are_mentioned(options):
+    graph = triangle("weight")
+    graph.add_edge(2, 3)
+    instance = Instance.from_graph(graph, [0], 3, **options)
+    assert instance.cost(0, 3) == 301
+    assert instance.notices == ("1 of the 4 edges have no 'weight', and so have length 1",)
+
+
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
@@ -82,6 +106,10 @@ def test_a_graph_may_have_junctions_parallel_roads_and_free_ones():
         (lambda: Instance.from_coordinates([(0, 0), (1,)], [0], 3), "1 coordinates, not 2"),
         (lambda: Instance.from_coordinates([(0, "1e399")], [0], 3), "range of a float"),
         (lambda: Instance.from_coordinates([(0,)] * 10_001, [0], 3), "limit is 10000"),
+        (
+            lambda: Instance.from_graph(triangle("length"), [0], 3, weight="lenght"),
+            "no edge has the attribute 'lenght'; the edges have 'kind', 'length'",
+        ),
         (lambda: Instance.from_graph(nx.DiGraph([(0, 1)]), [0], 3), "directed"),
         (lambda: Instance.from_graph(nx.empty_graph(2), [0], 3), "no path from 0 to 1"),
         (lambda: Instance.from_graph(nx.path_graph(2), [7], 3), "7 is not in the graph"),

@@ -21,11 +21,12 @@ coordinates = st.one_of(
 
 @given(st.lists(st.tuples(coordinates, coordinates), min_size=1, max_size=6))
 def test_euclidean_distances_are_the_exact_ceiling_and_so_a_metric(points):
-    matrix, scale, rounded_up = metric.scaled_euclidean(points, [0])
+    matrix, scale, rounded_up, source = metric.scaled_euclidean(points, [0])
     dropped = False
     for (a, here), (b, there) in product(enumerate(points), repeat=2):
         square = sum((p - q) ** 2 for p, q in zip(here, there, strict=True)) * scale**2
-        length = matrix.item(a, b)
+        length = source.length(a, b) * scale if source else matrix.item(a, b)
+        assert matrix.item(a, b) == min(length, metric.MAX_DISTANCE)
         assert length**2 >= square
         assert length == 0 or (length - 1) ** 2 < square
         dropped |= length**2 != square
@@ -37,6 +38,13 @@ def test_euclidean_distances_are_the_exact_ceiling_and_so_a_metric(points):
 def test_the_scale_keeps_nine_digits_at_any_size(size):
     points = [(Fraction(0), Fraction(0)), (Fraction(size), Fraction(size))]
     assert metric.scaled_euclidean(points, [0]).matrix[0, 1] == 141421357
+
+
+def test_the_scale_is_finer_where_one_remote_client_makes_most_of_the_cost():
+    spread = [(Fraction(x), Fraction(y)) for x in range(15) for y in range(15)]
+    assert metric.scaled_euclidean(spread, [0]).scale == 10**7
+    scaled = metric.scaled_euclidean([*spread, (Fraction(2 * 10**6), Fraction(0))], [0])
+    assert 2 * len(spread) * 10**7 <= 2 * scaled.matrix[0, -1] < 2 * len(spread) * 10**8
 
 
 @given(
@@ -52,13 +60,14 @@ def test_floats_are_floored_as_the_decimals_that_they_show(values):
 
 def test_fractions_are_kept_exactly_while_they_fit():
     third, half = Fraction(1, 3), Fraction(1, 2)
-    matrix, scale, rounded_up = metric.scaled_matrix(np.array([[third, half]]), [0])
-    assert (matrix.tolist(), scale, rounded_up) == ([[2, 3]], 6, False)
+    values = np.array([[0, third, half], [third, 0, half], [half, half, 0]])
+    matrix, *rest = metric.scaled_matrix(values, [0])
+    assert (matrix[0].tolist(), rest) == ([0, 2, 3], [6, False, None])
 
 
 @pytest.mark.parametrize("value", [2**0.5, 2**0.5 * 1e-300, 2**0.5 * 1e300, 10**30 + 1])
 def test_what_does_not_fit_is_rounded_up_by_less_than_one_unit(value):
-    matrix, scale, rounded_up = metric.scaled_matrix(np.array([[0, value], [value, 0]]), [0])
+    matrix, scale, rounded_up, _ = metric.scaled_matrix(np.array([[0, value], [value, 0]]), [0])
     assert rounded_up
     assert 0 < matrix.item(0, 1) - exact(value) * scale < 1 < 10**8 <= matrix.item(0, 1)
 

@@ -11,7 +11,12 @@ from cvrpmd.formats.text import printable
 
 if TYPE_CHECKING:
     from cvrpmd.formats.instances import read_instance, write_instance
-    from cvrpmd.formats.solutions import read_solution, read_stated_cost, write_solution
+    from cvrpmd.formats.solutions import (
+        read_solution,
+        read_solution_and_cost,
+        read_stated_cost,
+        write_solution,
+    )
 else:
 
     def __getattr__(name: str) -> object:
@@ -26,6 +31,7 @@ __all__ = [
     "printable",
     "read_instance",
     "read_solution",
+    "read_solution_and_cost",
     "read_stated_cost",
     "write_instance",
     "write_solution",

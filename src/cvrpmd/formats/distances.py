@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvrpmd import metric
-from cvrpmd.errors import InputError
 from cvrpmd.metric import MAX_DISTANCE, Matrix, Point, Scaled
-from cvrpmd.rationals import exact
+from cvrpmd.source import Source
 
 Norm: TypeAlias = Literal[
     "euclidean", "att", "manhattan", "maximum", "xray1", "xray2", "geo", "great-circle"
@@ -33,27 +32,26 @@ def measure(points: Sequence[Point], norm: Norm, rule: str, depots: Sequence[int
     if norm in ("euclidean", "att"):
         if rule == "exact":
             return metric.scaled_euclidean(points, depots)
-        return _rounded(*metric.floor_euclidean(points, Fraction(_steps(rule))), rule)
+        return _rounded(*metric.floor_euclidean(points, Fraction(_steps(rule))), rule, depots)
     if norm == "geo":
         if rule == "geo":
             return Scaled(_tsplib_geo(points), Fraction(1), False)
         lengths = _TSPLIB_RADIUS * _arcs([_degrees(point) for point in points], _TSPLIB_PI)
-        return round_matrix(lengths, rule, depots)
+        return _computed(lengths, rule, depots)
     if norm == "great-circle":
-        return round_matrix(EARTH_RADIUS * _arcs(points, pi), rule, depots)
+        return _computed(EARTH_RADIUS * _arcs(points, pi), rule, depots)
     whole, unit = _along_axes(points, norm)
     if rule == "exact":
-        matrix, scale, rounded_up = metric.scaled_matrix(whole, depots)
-        return Scaled(matrix, scale * unit, rounded_up)
-    return _rounded_ratios(whole, unit, rule)
+        return _in_parts(whole, unit, depots)
+    steps = whole * _steps(rule)
+    return _rounded(steps // unit, steps % unit != 0, rule, depots)
 
 
 def round_matrix(values: NDArray[Any], rule: str, depots: Sequence[int]) -> Scaled:
     """Given distances, which are not negative, under one of ``DISTANCE_RULES``."""
     if rule == "exact":
         return metric.scaled_matrix(values, depots)
-    _check_size(exact(values.max()) * _steps(rule))
-    return _rounded(*metric.floor_matrix(values, Fraction(_steps(rule))), rule)
+    return _rounded(*metric.floor_matrix(values, Fraction(_steps(rule))), rule, depots)
 
 
 def drawing_position(point: Point, norm: Norm) -> tuple[float, float]:
@@ -69,24 +67,35 @@ def _steps(rule: str) -> int:
     return {"nearest": 2, "one-decimal": 10}.get(rule, 1)
 
 
-def _rounded(floors: Matrix, inexact: NDArray[np.bool_], rule: str) -> Scaled:
+def _rounded(
+    floors: NDArray[Any], inexact: NDArray[np.bool_], rule: str, depots: Sequence[int]
+) -> Scaled:
     if rule == "nearest":
         floors += 1
         floors //= 2
     elif rule == "up":
         floors += inexact
-    return Scaled(floors, Fraction(10 if rule == "one-decimal" else 1), False)
+    return _in_parts(floors, 10 if rule == "one-decimal" else 1, depots)
 
 
-def _rounded_ratios(whole: NDArray[Any], unit: int, rule: str) -> Scaled:
-    steps = whole * _steps(rule)
-    _check_size(Fraction(int(steps.max()), unit))
-    return _rounded((steps // unit).astype(np.int64), steps % unit != 0, rule)
+def _in_parts(whole: NDArray[Any], parts: int, depots: Sequence[int]) -> Scaled:
+    """Distances that are given as whole numbers of so many parts of a unit."""
+    matrix, scale, rounded_up, source = metric.scaled_matrix(whole, depots)
+    if source is not None and parts > 1:
+        source = Source(whole.astype(object) * Fraction(1, parts))
+    return Scaled(matrix, scale * parts, rounded_up, source)
 
 
-def _check_size(largest: Fraction) -> None:
-    if largest > MAX_DISTANCE:
-        raise InputError(f"the distances are too large to round: the limit is {MAX_DISTANCE:.0e}")
+def _computed(lengths: NDArray[np.float64], rule: str, depots: Sequence[int]) -> Scaled:
+    """Irrational distances, worked out in floats. Their last digits are not the file's numbers."""
+    scaled = round_matrix(lengths, rule, depots)
+    if rule != "exact" or scaled.source is None:
+        return scaled
+    if scaled.matrix.max() < MAX_DISTANCE:
+        return scaled._replace(source=None)
+    floors, inexact = metric.floor_matrix(lengths, scaled.scale)
+    source = Source((floors + inexact) * (1 / scaled.scale), rounded_up=True)
+    return scaled._replace(rounded_up=True, source=source)
 
 
 def _along_axes(points: Sequence[Point], norm: Norm) -> tuple[NDArray[Any], int]:
@@ -130,13 +139,14 @@ def _tsplib_geo(points: Sequence[Point]) -> Matrix:
 
 def _arcs(points: Sequence[Point], half_turn: float) -> NDArray[np.float64]:
     """Angles between (latitude, longitude) pairs by the haversine, which is good for near ones."""
-    north, east = np.array(
-        [[a - b for a, b in zip(p, points[0], strict=True)] for p in points], dtype=float
-    ).T * (half_turn / 180)
-    width = np.cos(north + float(points[0][0]) * half_turn / 180)
+    # Each angle is the sum of two floats, so that a step between near points keeps its digits.
+    high = np.array(points, dtype=float)
+    low = np.array([[value - Fraction(float(value)) for value in p] for p in points], dtype=float)
+    radians = half_turn / 180
+    width = np.cos(high[:, 0] * radians)
     arcs = np.zeros((len(points), len(points)))
     for node in range(len(points)):
-        across = width[node] * width[:node] * np.sin((east[node] - east[:node]) / 2) ** 2
-        haversine = np.sin((north[node] - north[:node]) / 2) ** 2 + across
+        north, east = ((high[node] - high[:node]) + (low[node] - low[:node])).T * radians
+        haversine = np.sin(north / 2) ** 2 + width[node] * width[:node] * np.sin(east / 2) ** 2
         arcs[node, :node] = 2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
     return arcs + arcs.T

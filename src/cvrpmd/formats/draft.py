@@ -74,7 +74,8 @@ class Draft:
         if isinstance(matrix, Scaled):
             if rule == "exact":
                 return matrix
-            matrix = matrix.matrix.astype(object) * (1 / matrix.scale)
+            source = matrix.source
+            matrix = source.lengths if source else matrix.matrix.astype(object) * (1 / matrix.scale)
         return distances.round_matrix(matrix, rule, self.depots)
 
     def _capacity(self, given: int | None, notices: list[str]) -> int:

@@ -14,15 +14,16 @@ from cvrpmd.formats.draft import Draft
 from cvrpmd.formats.jsontext import Field
 from cvrpmd.formats.text import Text, quoted
 from cvrpmd.instance import Instance, Node, NodeId
-from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Point, Scaled
+from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Point, Scaled, at_scale
 from cvrpmd.rationals import fraction_text
+from cvrpmd.source import Source, as_json, compact
 
 FORMAT, VERSION = "cvrpmd-instance", 1
 _KEYS = (
     *("format", "version", "name", "comment", "capacity", "depots", "ids", "coordinates"),
-    *("distances", "scale", "rounded_up", "vehicle_depots", "notices"),
+    *("distances", "scale", "resolution", "rounded_up", "vehicle_depots", "notices"),
 )
-_MAX_SCALE_LENGTH = 1_000  # a scale may have to make up for the smallest float
+_MAX_TEXT_LENGTH = 2_000  # of a number as text: one fraction may span the whole range of floats
 
 
 def dumps(instance: Instance) -> str:
@@ -39,10 +40,7 @@ def dumps(instance: Instance) -> str:
         "coordinates": instance.coordinates,
     }
     if not _follows_from_coordinates(instance):
-        stated = instance.distances if instance.stated is None else instance.stated
-        members["scale"] = fraction_text(instance.scale)
-        members["rounded_up"] = instance.rounded_up
-        members["distances"] = stated.tolist()
+        members |= _matrix_members(instance)
     return jsontext.dump({key: value for key, value in members.items() if value})
 
 
@@ -68,8 +66,8 @@ def parse(text: Text) -> Draft:
         draft.points = _points(_sized(root["coordinates"], size))
     if "distances" in root:
         draft.matrix = _distances(root, size)
-    elif "scale" in root:
-        raise root["scale"].error('belongs to "distances", but there are none')
+    elif stray := [key for key in ("scale", "resolution") if key in root]:
+        raise root[stray[0]].error('belongs to "distances", but there are none')
     if "capacity" in root:
         capacity = root["capacity"].number()
         if capacity < 1 or capacity.denominator > 1:
@@ -82,6 +80,15 @@ def parse(text: Text) -> Draft:
     if "vehicle_depots" in root:
         draft.vehicle_depots = _positions(root["vehicle_depots"], ids)
     return draft
+
+
+def _matrix_members(instance: Instance) -> dict[str, Any]:
+    scale = fraction_text(instance.scale)
+    if source := instance.source:
+        lengths = as_json(source.lengths)
+        return {"resolution": scale, "rounded_up": source.rounded_up, "distances": lengths}
+    stated = instance.distances if instance.stated is None else instance.stated
+    return {"scale": scale, "rounded_up": instance.rounded_up, "distances": stated.tolist()}
 
 
 def _follows_from_coordinates(instance: Instance) -> bool:
@@ -140,10 +147,14 @@ def _distances(root: Field, size: int) -> NDArray[Any] | Scaled:
         if wrong.any():
             tail, head = divmod(int(wrong.argmax()), size)
             raise rows[tail][head].error(f"is {rows[tail][head].value}, but {cause}")
-    scale = root["scale"].number(_MAX_SCALE_LENGTH) if "scale" in root else Fraction(1)
     rounded_up = "rounded_up" in root and root["rounded_up"].typed(bool)
-    if scale <= 0:
-        raise root["scale"].error(f"must be positive, not {scale}")
+    if "resolution" in root:
+        if "scale" in root:
+            raise root["resolution"].error('cannot be given beside "scale"')
+        scaled = at_scale(compact(matrix), _positive(root["resolution"]))
+        source = scaled.source and Source(scaled.source.lengths, rounded_up)
+        return scaled._replace(rounded_up=scaled.rounded_up or rounded_up, source=source)
+    scale = _positive(root["scale"]) if "scale" in root else Fraction(1)
     if matrix.dtype == np.int64:
         return Scaled(matrix, scale, rounded_up)
     if scale != 1 or rounded_up:
@@ -153,8 +164,14 @@ def _distances(root: Field, size: int) -> NDArray[Any] | Scaled:
     return matrix
 
 
+def _positive(field: Field) -> Fraction:
+    if (number := field.number(_MAX_TEXT_LENGTH)) <= 0:
+        raise field.error(f"must be positive, not {number}")
+    return number
+
+
 def _row(row: Field, size: int) -> NDArray[Any]:
     values = row.typed(list)
     if len(values) == size and all(type(v) is int and abs(v) <= MAX_DISTANCE for v in values):
         return np.array(values, dtype=np.int64)
-    return np.array([entry.number() for entry in _sized(row, size)], dtype=object)
+    return np.array([entry.number(_MAX_TEXT_LENGTH) for entry in _sized(row, size)], dtype=object)

@@ -36,39 +36,55 @@ def read_solution(instance: Instance, path: FilePath) -> Solution:
     whose depot cannot be known, raises ``InputError``.
     """
     with opened(path) as text:
-        if not jsontext.recognises(text):
-            return sol.solution(instance, sol.parse(text))
-        position = {name: node for node, name in enumerate(instance.ids)}
-
-        def node(field: Field) -> Node:
-            if field.node_id() not in position:
-                raise field.error(f"is {quoted(field.value)}, which is not a node's id")
-            return position[field.node_id()]
-
-        return Solution(
-            tuple(
-                Tour.through(instance, node(tour["depot"]), map(node, tour["clients"].entries()))
-                for tour in _document(text)["tours"].entries()
-            )
-        )
+        return _tours(instance, _parsed(text))
 
 
 def read_stated_cost(path: FilePath) -> Fraction | None:
     """The cost that a solution file claims for itself, if any. Nothing checks it."""
     with opened(path) as text:
-        if not jsontext.recognises(text):
-            return sol.parse(text).cost
-        root = _document(text)
-        return root["cost"].number() if "cost" in root else None
+        return _cost(_parsed(text))
+
+
+def read_solution_and_cost(instance: Instance, path: FilePath) -> tuple[Solution, Fraction | None]:
+    """:func:`read_solution` and :func:`read_stated_cost` from one reading, as a pipe needs."""
+    with opened(path) as text:
+        content = _parsed(text)
+        return _tours(instance, content), _cost(content)
+
+
+def _parsed(text: Text) -> sol.Listing | Field:
+    if not jsontext.recognises(text):
+        return sol.parse(text)
+    root = Field(jsontext.load(text), text)
+    root.check_version(FORMAT, VERSION)
+    return root
+
+
+def _tours(instance: Instance, content: sol.Listing | Field) -> Solution:
+    if isinstance(content, sol.Listing):
+        return sol.solution(instance, content)
+    position = {name: node for node, name in enumerate(instance.ids)}
+
+    def node(field: Field) -> Node:
+        if field.node_id() not in position:
+            raise field.error(f"is {quoted(field.value)}, which is not a node's id")
+        return position[field.node_id()]
+
+    return Solution(
+        tuple(
+            Tour.through(instance, node(tour["depot"]), map(node, tour["clients"].entries()))
+            for tour in content["tours"].entries()
+        )
+    )
+
+
+def _cost(content: sol.Listing | Field) -> Fraction | None:
+    if isinstance(content, sol.Listing):
+        return content.cost
+    return content["cost"].number() if "cost" in content else None
 
 
 def _written(cost: Fraction) -> int | float | str:
     if cost > 10**50:  # in full it might pass the limit on a number's length
         return f"{Decimal(round(cost)):.16e}"
     return round(cost) if cost.denominator == 1 else float(cost)
-
-
-def _document(text: Text) -> Field:
-    root = Field(jsontext.load(text), text)
-    root.check_version(FORMAT, VERSION)
-    return root
