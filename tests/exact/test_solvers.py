@@ -1,9 +1,12 @@
 """Both exact solvers against brute force, a published value, and faults that we put in."""
 
+import os
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 from random import Random
 
 import pytest
@@ -11,7 +14,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cvrpmd.errors import InputError, UndecidedError
-from cvrpmd.exact import dynamic_programme, set_partitioning, solve_exactly
+from cvrpmd.exact import (
+    SolverUnavailableError,
+    cbc,
+    dynamic_programme,
+    exact_optimum,
+    set_partitioning,
+    solve_exactly,
+)
 from cvrpmd.exact.dynamic_programme import optimal_cost, optimal_solution
 from cvrpmd.exact.limits import within_limit
 from cvrpmd.instance import Instance
@@ -139,17 +149,15 @@ def test_a_time_out_is_never_an_optimum():
         solve_exactly(scattered(8, 3), time_limit=1e-9)
 
 
-@pytest.mark.parametrize(("status", "cause"), [("FEASIBLE", "time limit"), ("ERROR", "ERROR")])
-def test_only_the_optimal_status_is_believed(monkeypatch, status, cause):
-    import mip
-
-    monkeypatch.setattr(mip.Model, "optimize", lambda *_, **__: mip.OptimizationStatus[status])
-    with pytest.raises(UndecidedError, match=cause):
+@pytest.mark.parametrize("status", ["FEASIBLE", "ERROR"])
+def test_only_the_optimal_status_is_believed(monkeypatch, status):
+    monkeypatch.setattr(cbc, "solve", lambda *_: (status, []))
+    with pytest.raises(UndecidedError, match=status):
         solve_exactly(scattered(4, 3))
 
 
 def singletons(columns, *_):
-    return [column for column in columns if len(column.clients) == 1]
+    return [column for column in columns if len(column.stops) == 1]
 
 
 @pytest.mark.parametrize(
@@ -163,8 +171,8 @@ def test_a_wrong_answer_of_cbc_is_caught(monkeypatch, answer, cause):
 
 def test_a_dynamic_programme_that_is_one_unit_high_is_caught(monkeypatch):
     instance = scattered(6, 3)
-    wrong = optimal_cost(instance) + 1
-    monkeypatch.setattr(dynamic_programme, "optimal_cost", lambda *_, **__: wrong)
+    served_costs = dynamic_programme._served_costs
+    monkeypatch.setattr(dynamic_programme, "_served_costs", lambda *given: served_costs(*given) + 1)
     with pytest.raises(UndecidedError, match="disagree"):
         solve_exactly(instance)
 
@@ -177,23 +185,95 @@ def test_a_near_tie_is_settled_in_integers(monkeypatch):
     assert solve_exactly(Instance.from_matrix(matrix, [0], 2)).cost == 4 * far - 1
 
 
-def test_the_programme_loads_no_solver_and_cbc_is_silent():
-    """In a process of its own, with CBC made to talk, as C's buffer is emptied only at exit."""
-    script = """
-import sys
-from cvrpmd.exact import dynamic_programme, solve_exactly
-from cvrpmd.instance import Instance
-instance = Instance.from_matrix([[0, 1, 2], [1, 0, 1], [2, 1, 0]], [0], 2)
-print(dynamic_programme.optimal_cost(instance), {"mip", "highspy", "z3"} & set(sys.modules))
-import mip
-optimize = mip.Model.optimize
-def talkative(model, **options):
-    model.verbose = 1
-    return optimize(model, **options)
-mip.Model.optimize = talkative
-print(solve_exactly(instance).cost)
-"""
-    done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+def test_the_optimum_comes_in_integer_units_and_in_the_sources():
+    instance = Instance.from_coordinates([(0, 0), (1, 1), (2, 0)], [0], 3)
+    assert solve_exactly(instance).cost == 482842714
+    assert exact_optimum(instance) == Fraction("4.82842714")
+
+
+@pytest.mark.parametrize("solver", [solve_exactly, optimal_solution])
+@pytest.mark.parametrize(("clients", "capacity"), [(12, 12), (20, 4)])
+def test_every_phase_asks_whether_to_stop(solver, clients, capacity):
+    """Measured in this process's own processor time, which a busy machine does not stretch."""
+    instance = scattered(clients, capacity)
+    asked = [time.process_time()]
+    solver(instance, stop=lambda: asked.append(time.process_time()))
+    asked.append(time.process_time())
+    assert max(b - a for a, b in pairwise(asked)) < (asked[-1] - asked[0]) / 2
+    with pytest.raises(UndecidedError, match="stopped"):
+        solver(instance, stop=lambda: True)
+    with pytest.raises(UndecidedError, match="time limit"):
+        solver(instance, time_limit=1e-9)
+
+
+@pytest.fixture
+def fake_mip(tmp_path, monkeypatch):
+    """Puts this code in python-mip's place, for the processes that are started from now on."""
+    monkeypatch.syspath_prepend(tmp_path)
+    cbc.close_idle_workers()
+    yield (tmp_path / "mip.py").write_text
+    cbc.close_idle_workers()
+
+
+@pytest.mark.parametrize("code", ["raise OSError('no libCbc')", "import os; os._exit(9)"])
+def test_a_cbc_that_cannot_load_is_told_apart(fake_mip, code):
+    fake_mip(code)
+    with pytest.raises(SolverUnavailableError, match="CBC could not be run"):
+        solve_exactly(scattered(4, 3))
+
+
+def test_a_cbc_that_hangs_is_ended_by_the_clock_and_by_an_interrupt(fake_mip, tmp_path):
+    started = tmp_path / "started"
+    fake_mip(f"import os, time\nos.symlink(str(os.getpid()), {str(started)!r})\ntime.sleep(60)")
+
+    def interrupt():
+        if started.is_symlink():
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solve_exactly(scattered(4, 3), stop=interrupt)
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(started.readlink().name), 0)
+    started.unlink()
+    with pytest.raises(UndecidedError, match="time limit"):
+        solve_exactly(scattered(4, 3), time_limit=0.3)
+
+
+def test_threads_get_their_own_answers_and_keep_their_output(capfd):
+    def work(clients):
+        cost = solve_exactly(scattered(clients, 3)).cost
+        os.write(1, b"done\n")
+        return cost
+
+    sizes = [4, 5, 6, 7] * 3
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(work, sizes)) == [optimal_cost(scattered(size, 3)) for size in sizes]
+    os.write(1, b"after\n")
+    assert capfd.readouterr().out == "done\n" * len(sizes) + "after\n"
+
+
+def test_what_cbc_prints_goes_nowhere(fake_mip, capfd):
+    fake_mip(
+        "import os, sys\n"
+        "os.write(1, b'answer {}\\n'), os.write(2, b'noise')\n"
+        "sys.path.remove(os.path.dirname(__file__))\n"
+        "del sys.modules['mip']\n"
+        "import mip\n"
     )
-    assert done.stdout == "4 set()\n4\n"
+    assert solve_exactly(scattered(4, 3)).cost == optimal_cost(scattered(4, 3))
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("setting", ["os.close(1)", "sys.stdout = None", "os.closerange(0, 2)"])
+def test_no_solver_is_loaded_here_and_no_standard_output_is_needed(setting):
+    script = f"""
+import os, sys
+from cvrpmd.exact import solve_exactly
+from cvrpmd.instance import Instance
+{setting}
+instance = Instance.from_matrix([[0, 1, 2], [1, 0, 1], [2, 1, 0]], [0], 2)
+print(solve_exactly(instance).cost, {{"mip", "highspy", "z3"}} & set(sys.modules), file=sys.stderr)
+"""
+    command = [sys.executable, "-W", "error", "-c", script]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stderr == "4 set()\n"

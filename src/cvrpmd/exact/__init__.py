@@ -1,5 +1,6 @@
 """The optimum of a tiny instance. Importing this package loads no solver."""
 
-from cvrpmd.exact.set_partitioning import solve_exactly
+from cvrpmd.exact.cbc import SolverUnavailableError
+from cvrpmd.exact.set_partitioning import exact_optimum, solve_exactly
 
-__all__ = ["solve_exactly"]
+__all__ = ["SolverUnavailableError", "exact_optimum", "solve_exactly"]

@@ -5,64 +5,91 @@ recurrence gives the best tour through each set that fits a vehicle. A second re
 serves all clients, always adding a tour through the first client that is still waiting.
 """
 
-from itertools import combinations
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement
+from math import inf
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrpmd.exact.limits import require_within_limit
+from cvrpmd.exact.lengths import Lengths
+from cvrpmd.exact.limits import Deadline, require_within_limit
 from cvrpmd.instance import Instance, Node
 from cvrpmd.solution import Solution, Tour
 
 _PAIRS_AT_ONCE = 2**20  # bounds the memory of one vectorised step
 
 
-def optimal_cost(instance: Instance, *, stated: bool = False) -> int:
+def optimal_cost(instance: Instance, *, stated: bool = False) -> int | Fraction:
     """The optimum in the instance's integer units.
 
     With ``stated``, it is in the source's own distances even where they are not a metric, and
-    every client is visited exactly once. Past the size limit this raises ``InputError``.
+    every client is visited exactly once. It is then a fraction if the integers cannot hold the
+    source's numbers. Past the size limit this raises ``InputError``.
 
     >>> line = Instance.from_matrix([[0, 1, 2], [1, 0, 1], [2, 1, 0]], depots=[0], capacity=2)
     >>> optimal_cost(line)
     4
     """
-    tours = _Tours(instance, stated)
-    return int(_served_costs(tours.cost, len(instance.clients))[-1])
+    require_within_limit(instance)
+    lengths = Lengths.of(instance, stated)
+    cost = Programme(instance, lengths, Deadline(inf)).optimum * lengths.unit
+    return cost.numerator if cost.denominator == 1 else cost
 
 
-def optimal_solution(instance: Instance, *, stated: bool = False) -> Solution:
-    """Tours that attain :func:`optimal_cost`. ``Tour.cost`` is always the cost in the metric."""
-    tours = _Tours(instance, stated)
-    best = _served_costs(tours.cost, len(instance.clients))
-    served, chosen = len(best) - 1, []
-    while served:
-        last = next(
-            members
-            for members, cost in tours.cost.items()
-            if members & served == members and best[served ^ members] + cost == best[served]
-        )
-        chosen.append(tours.through(last))
-        served ^= last
-    return Solution(tuple(chosen))
+def optimal_solution(
+    instance: Instance,
+    *,
+    stated: bool = False,
+    time_limit: float = inf,
+    stop: Callable[[], bool] | None = None,
+) -> Solution:
+    """Tours that attain :func:`optimal_cost`. ``Tour.cost`` is always the cost in the metric.
+
+    Raises:
+        UndecidedError: After ``time_limit`` seconds, or once ``stop`` returns true.
+    """
+    require_within_limit(instance)
+    deadline = Deadline(time_limit, stop)
+    return Programme(instance, Lengths.of(instance, stated), deadline).solution()
+
+
+class Programme:
+    """Both recurrences, solved. ``optimum`` is in the unit of the lengths."""
+
+    def __init__(self, instance: Instance, lengths: Lengths, deadline: Deadline) -> None:
+        self._tours = _Tours(instance, lengths, deadline)
+        self._best = _served_costs(self._tours.cost, len(instance.clients), deadline)
+        self.optimum = int(self._best[-1])
+
+    def solution(self) -> Solution:
+        """Tours that cost the optimum, traced from the last."""
+        best = self._best
+        served, chosen = len(best) - 1, []
+        while served:
+            last = next(
+                members
+                for members, cost in self._tours.cost.items()
+                if members & served == members and best[served ^ members] + cost == best[served]
+            )
+            chosen.append(self._tours.through(last))
+            served ^= last
+        return Solution(tuple(chosen))
 
 
 class _Tours:
     """The cheapest tour through each set of at most k clients. ``cost`` maps a set to its cost."""
 
-    def __init__(self, instance: Instance, stated: bool) -> None:
-        require_within_limit(instance)
-        matrix = instance.stated if stated and instance.stated is not None else instance.distances
-        clients = list(instance.clients)
+    def __init__(self, instance: Instance, lengths: Lengths, deadline: Deadline) -> None:
         self._instance = instance
-        self._between: list[list[int]] = matrix[np.ix_(clients, clients)].tolist()
-        legs = matrix[np.ix_(instance.depots, clients)]
+        self._deadline = deadline
+        self._between = lengths.between
         # A tour's best depot depends on its two end clients alone, so few depots can matter.
-        useful = {at for leg in legs.T for at in (leg[:, None] + legs).argmin(axis=0).tolist()}
-        self._legs: dict[Node, list[int]] = {
-            instance.depots[at]: legs[at].tolist() for at in sorted(useful)
-        }
+        end_pairs = combinations_with_replacement(range(len(instance.clients)), 2)
+        useful = {lengths.closing(first, last)[1] for first, last in end_pairs}
+        self._legs = {depot: lengths.legs[depot] for depot in sorted(useful)}
         self.cost: dict[int, int] = {}
         self._depot: dict[int, Node] = {}
         for depot, leg in self._legs.items():
@@ -86,6 +113,7 @@ class _Tours:
         """For each set and each client in it, the cheapest path from a depot that ends there."""
         paths = {1 << end: {end: length} for end, length in enumerate(leg)}
         for size in range(2, min(self._instance.capacity, len(leg)) + 1):
+            self._deadline.check()
             for chosen in combinations(range(len(leg)), size):
                 members = sum([1 << client for client in chosen])
                 paths[members] = ends = {}
@@ -95,7 +123,7 @@ class _Tours:
         return paths
 
 
-def _served_costs(tour_cost: dict[int, int], clients: int) -> NDArray[Any]:
+def _served_costs(tour_cost: dict[int, int], clients: int, deadline: Deadline) -> NDArray[Any]:
     """For each set that the recurrence reaches, the cost of serving it. The last is everyone."""
     unreached = sum(tour_cost.values()) + 1
     # Python's own integers take over where 64 bits could overflow.
@@ -112,6 +140,7 @@ def _served_costs(tour_cost: dict[int, int], clients: int) -> NDArray[Any]:
         tours, prices = sets[led], costs[led]
         step = _PAIRS_AT_ONCE // len(tours)
         for start in range(0, len(waiting), step):
+            deadline.check()
             served = waiting[start : start + step]
             old, new = np.nonzero(served[:, None] & tours == 0)
             np.minimum.at(best, served[old] | tours[new], best[served[old]] + prices[new])

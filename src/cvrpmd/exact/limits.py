@@ -1,12 +1,31 @@
-"""Which instances the exact solvers accept."""
+"""Which instances the exact solvers accept, and how long they may work."""
 
+import time
+from collections.abc import Callable
 from math import comb
 
-from cvrpmd.errors import InputError
+from cvrpmd.errors import InputError, UndecidedError
 from cvrpmd.instance import Instance
 
 MAX_CLIENTS = 20  # the dynamic programme keeps a cost for every set of clients
 MAX_TOUR_SETS = 7_000  # both solvers find the best tour through every set that fits a vehicle
+
+
+class Deadline:
+    """The end of a solver's time: so many seconds from now, or when ``stop`` returns true."""
+
+    def __init__(self, seconds: float, stop: Callable[[], bool] | None = None) -> None:
+        if not seconds > 0:
+            raise InputError(f"the time limit must be positive, not {seconds}")
+        self._end = time.monotonic() + seconds
+        self._stop = stop
+
+    def check(self) -> None:
+        """Raise ``UndecidedError`` if the end has come."""
+        if self._stop is not None and self._stop():
+            raise UndecidedError("the search was stopped before an optimum was proven")
+        if time.monotonic() >= self._end:
+            raise UndecidedError("the time limit was reached before an optimum was proven")
 
 
 def within_limit(instance: Instance) -> bool:

@@ -4,162 +4,148 @@ Every column is written out before the search. Lazy constraints would allow a sm
 with them CBC can call a worse solution optimal (coin-or/python-mip#331).
 """
 
-import ctypes
-import os
-import sys
-import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from itertools import combinations_with_replacement
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import product
 from math import ceil
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from cvrpmd.errors import InputError, UndecidedError
-from cvrpmd.exact import dynamic_programme
-from cvrpmd.exact.limits import require_within_limit
+from cvrpmd.errors import UndecidedError
+from cvrpmd.exact import cbc
+from cvrpmd.exact.dynamic_programme import Programme
+from cvrpmd.exact.lengths import Lengths
+from cvrpmd.exact.limits import Deadline, require_within_limit
 from cvrpmd.instance import Instance, Node
-from cvrpmd.metric import Matrix
 from cvrpmd.solution import Solution, Tour
 
 _RESOLUTION = 10**6  # CBC is expected to separate costs that differ by one part in so many
 
+_Paths: TypeAlias = dict[tuple[int, int], tuple[int, tuple[int, ...]]]
+"""For a set of clients and the last of them, a cheapest path's length and its stops."""
+
 
 class _Column(NamedTuple):
+    """A tour. ``stops`` are places in ``instance.clients``."""
+
     cost: int
     depot: Node
-    clients: tuple[Node, ...]
+    stops: tuple[int, ...]
 
 
-def solve_exactly(instance: Instance, *, time_limit: float = 300, stated: bool = False) -> Solution:
+def solve_exactly(
+    instance: Instance,
+    *,
+    time_limit: float = 300,
+    stated: bool = False,
+    stop: Callable[[], bool] | None = None,
+) -> Solution:
     """An optimal solution, on which CBC and the integer dynamic programme agree.
+
+    Its ``cost`` is in the instance's integer units; :func:`exact_optimum` is in the source's.
 
     The result always costs exactly what the dynamic programme says. CBC's floats cannot order
     near-ties, so where its tours are dearer by at most a millionth of the cost of serving each
     client alone, the programme's tours are returned. Any other difference is a fault.
 
     Args:
-        time_limit: Seconds, for the model and CBC. The cross-check adds a few at most.
-        stated: Optimise in the source's own distances even where they are not a metric, visiting
+        time_limit: Seconds, for all of the work.
+        stated: Optimise in the source's own numbers even where they are not a metric, visiting
             each client exactly once. ``Tour.cost`` is still the cost in the metric.
+        stop: Polled several times a second. Returning true acts like reaching the time limit.
 
     Raises:
         InputError: At once, if the instance is past the limit.
-        UndecidedError: If time runs out, or CBC's answer fails its check.
+        UndecidedError: If time runs out, or CBC's answer fails its check. If CBC cannot be run
+            at all, this is a ``SolverUnavailableError``.
 
     >>> line = Instance.from_matrix([[0, 1, 2], [1, 0, 1], [2, 1, 0]], depots=[0], capacity=2)
     >>> solve_exactly(line).cost
     4
     """
     require_within_limit(instance)
-    if not time_limit > 0:
-        raise InputError(f"the time limit must be positive, not {time_limit}")
-    if not instance.clients:
+    deadline = Deadline(time_limit, stop)
+    clients = instance.clients
+    if not clients:
         return Solution(())
-    deadline = time.monotonic() + time_limit
-    matrix = instance.stated if stated and instance.stated is not None else instance.distances
-    columns = _columns(instance, matrix)
-    alone = sum(column.cost for column in columns if len(column.clients) == 1)
+    lengths = Lengths.of(instance, stated)
+    columns = _columns(lengths, instance.capacity, deadline)
+    alone = sum(column.cost for column in columns if len(column.stops) == 1)
     # No optimum uses a dearer column, and leaving them out narrows the range of CBC's floats.
     columns = [column for column in columns if column.cost <= alone]
     chosen = _partition(columns, instance, max(alone, 1), deadline)
 
-    if Counter(node for column in chosen for node in column.clients) != Counter(instance.clients):
+    found = Solution(
+        tuple(
+            Tour.through(instance, depot, (clients[place] for place in stops))
+            for _, depot, stops in chosen
+        )
+    )
+    if Counter(client for tour in found.tours for client in tour.clients) != Counter(clients):
         raise UndecidedError("CBC's tours do not serve every client exactly once")
-    found = Solution(tuple(Tour.through(instance, depot, stops) for _, depot, stops in chosen))
-    cost = int(found.stated_cost(instance) * instance.scale) if stated else found.cost
-    optimum = dynamic_programme.optimal_cost(instance, stated=stated)
+    cost = found.stated_cost(instance) * instance.scale if stated else found.cost
+    programme = Programme(instance, lengths, deadline)
+    optimum = programme.optimum * lengths.unit
     if cost == optimum:
         return found
-    if 0 < (cost - optimum) * _RESOLUTION <= alone:
-        return dynamic_programme.optimal_solution(instance, stated=stated)
+    if 0 < (cost - optimum) * _RESOLUTION <= alone * lengths.unit:
+        return programme.solution()
     raise UndecidedError(
         f"the exact solvers disagree: CBC's tours cost {cost} units, "
         f"and the dynamic programme gives {optimum}"
     )
 
 
-def _columns(instance: Instance, matrix: Matrix) -> list[_Column]:
-    """The best tour through each set of at most k clients: a path, closed at its best depot."""
-    clients, depots = instance.clients, list(instance.depots)
-    between = {tail: {head: matrix.item(tail, head) for head in clients} for tail in clients}
-    closing = {}
-    for first, last in combinations_with_replacement(clients, 2):
-        legs = matrix[depots, first] + matrix[depots, last]
-        closing[first, last] = closing[last, first] = int(legs.min()), depots[legs.argmin()]
+def exact_optimum(
+    instance: Instance, *, time_limit: float = 300, stop: Callable[[], bool] | None = None
+) -> Fraction:
+    """The optimum in the source's own units and distances, as ``solve`` reports its cost.
 
+    It is exact for a given matrix. Irrational distances are rounded up, which adds at most
+    ``cvrpmd.solution.optimum_excess(instance, stated=True)``. See :func:`solve_exactly`.
+
+    >>> float(exact_optimum(Instance.from_coordinates([(0, 0), (0.3, 0.4)], [0], 3)))
+    1.0
+    """
+    solution = solve_exactly(instance, time_limit=time_limit, stated=True, stop=stop)
+    return solution.stated_cost(instance)
+
+
+def _columns(lengths: Lengths, capacity: int, deadline: Deadline) -> list[_Column]:
+    """The best tour through each set of at most k clients: a path, closed at its best depot."""
+    places = range(len(lengths.between))
+    closing = {ends: lengths.closing(*ends) for ends in product(places, places)}
     best: dict[int, _Column] = {}
-    for first in clients:
-        paths: dict[tuple[int, Node], tuple[int, tuple[Node, ...]]]
-        paths = {(1 << clients.index(first), first): (0, (first,))}
+    for first in places:
+        paths: _Paths = {(1 << first, first): (0, (first,))}
         while paths:
-            longer: dict[tuple[int, Node], tuple[int, tuple[Node, ...]]] = {}
+            deadline.check()
+            longer: _Paths = {}
             for (members, last), (length, stops) in paths.items():
                 link, depot = closing[first, last]
                 if members not in best or length + link < best[members].cost:
                     best[members] = _Column(length + link, depot, stops)
-                if len(stops) == instance.capacity:
+                if len(stops) == capacity:
                     continue
-                for place, (client, step) in enumerate(between[last].items()):
-                    key = members | 1 << place, client
+                for place, step in enumerate(lengths.between[last]):
+                    key = members | 1 << place, place
                     if key[0] != members and (key not in longer or length + step < longer[key][0]):
-                        longer[key] = length + step, (*stops, client)
+                        longer[key] = length + step, (*stops, place)
             paths = longer
     return list(best.values())
 
 
 def _partition(
-    columns: Sequence[_Column], instance: Instance, largest: int, deadline: float
+    columns: Sequence[_Column], instance: Instance, largest: int, deadline: Deadline
 ) -> list[_Column]:
     """The columns of CBC's optimal partition of the clients."""
-    with _silenced():
-        try:
-            import mip
-
-            model = mip.Model(solver_name=mip.CBC)
-            model.verbose = 0
-            model.max_mip_gap = 0
-            model.preprocess = 0
-            used = [
-                model.add_var(obj=column.cost * _RESOLUTION / largest, var_type=mip.BINARY)
-                for column in columns
-            ]
-            pairs = list(zip(used, columns, strict=True))
-            for client in instance.clients:
-                serving = (use for use, column in pairs if client in column.clients)
-                model.add_constr(mip.xsum(serving) == 1)
-            # Implied by the rows above, but CBC is slow to find it among many tied solutions.
-            model.add_constr(mip.xsum(used) >= ceil(len(instance.clients) / instance.capacity))
-            left = deadline - time.monotonic()
-            status = model.optimize(max_seconds=min(left, 1e9)) if left > 0 else None
-        except Exception as error:  # python-mip has no common base for its errors
-            raise UndecidedError(f"CBC could not be run: {error!r}") from error
-    if time.monotonic() >= deadline or status in (
-        mip.OptimizationStatus.FEASIBLE,
-        mip.OptimizationStatus.NO_SOLUTION_FOUND,
-    ):
-        raise UndecidedError("the time limit was reached before an optimum was proven")
-    if status != mip.OptimizationStatus.OPTIMAL:
+    problem = {
+        "costs": [column.cost * _RESOLUTION / largest for column in columns],
+        "sets": [column.stops for column in columns],
+        "elements": len(instance.clients),
+        "fewest": ceil(len(instance.clients) / instance.capacity),
+    }
+    status, chosen = cbc.solve(problem, deadline)
+    if status != "OPTIMAL":
         raise UndecidedError(f"CBC ended with {status}, although a solution exists")
-    return [column for use, column in pairs if use.x > 0.5]
-
-
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """Discard what the process writes to standard output. CBC prints even with ``verbose = 0``."""
-    _flush()
-    original, null = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(null, 1)
-        yield
-    finally:
-        _flush()
-        os.dup2(original, 1)
-        os.close(original)
-        os.close(null)
-
-
-def _flush() -> None:
-    """Empty Python's buffer and the C library's, so that text goes where it was meant to."""
-    sys.stdout.flush()
-    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+    return [columns[index] for index in chosen]
