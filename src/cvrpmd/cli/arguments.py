@@ -32,7 +32,7 @@ def parser() -> argparse.ArgumentParser:
         description="Friggstad and Mömke's 3.9365-approximation for multi-depot capacitated "
         "vehicle routing, with every claim of their paper checked in exact arithmetic.",
         epilog="Exit status: 0 all holds, 1 a claim fails, 2 bad input or usage, 3 undecided or "
-        "a solver fault.",
+        "a fault of a solver or of the machine.",
         allow_abbrev=False,
     )
     top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")

@@ -1,18 +1,18 @@
 """From parsed options to library calls and an exit status."""
 
-import json
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from cvrpmd import api, formats
 from cvrpmd.builtin import example
 from cvrpmd.cli.console import lp_progress, notice, wants_colour, working
+from cvrpmd.cli.outputs import deliver
+from cvrpmd.cli.status import FALSE_CLAIM, HOLDS, UNDECIDED
 from cvrpmd.constants import PRESETS, Constants
 from cvrpmd.errors import InputError
-from cvrpmd.formats.atomic import check_writable
 from cvrpmd.instance import Instance
 from cvrpmd.plugins import load_stages
 from cvrpmd.report import terminal
@@ -21,8 +21,7 @@ from cvrpmd.report.numbers import short
 
 
 def run(options: Namespace) -> int:
-    """Run the command. Files to be written are checked first, so that no long solve is lost."""
-    _check_targets(options)
+    """Run the command, and return its exit status."""
     commands: dict[str, Callable[[Namespace], int]] = {
         "solve": _solve,
         "verify": _verify,
@@ -36,14 +35,16 @@ def run(options: Namespace) -> int:
 
 def _solve(options: Namespace) -> int:
     result = _solved(api.solve, _instance(options), options)
-    return _deliver(result, terminal.solution_text(result), options)
+    return _deliver(result, terminal.solution_text, options)
 
 
 def _verify(options: Namespace) -> int:
     instance = _instance(options)
     given = formats.read_solution(instance, options.solution) if options.solution else None
     result = _solved(api.verify, instance, options, exact=not options.no_exact, solution=given)
-    return _deliver(result, terminal.verdict_text(result, colour=wants_colour()), options)
+    if result.failures and not options.save:
+        notice("--save FILE keeps this run with each stage's input, and --report draws it")
+    return _deliver(result, _verdict_text, options)
 
 
 def _exact(options: Namespace) -> int:
@@ -51,14 +52,13 @@ def _exact(options: Namespace) -> int:
 
     instance = _instance(options)
     optimum = solve_exactly(instance, time_limit=options.time_limit, stated=True)
-    try:
-        _show(
-            options, terminal.optimum_text(instance, optimum), optimum_document(instance, optimum)
-        )
-    finally:
-        if options.output:
-            formats.write_solution(instance, optimum, options.output)
-    return 0
+    return deliver(
+        options,
+        HOLDS,
+        partial(terminal.optimum_text, instance, optimum),
+        partial(optimum_document, instance, optimum),
+        output=partial(formats.write_solution, instance, optimum),
+    )
 
 
 def _prove(options: Namespace) -> int:
@@ -66,8 +66,8 @@ def _prove(options: Namespace) -> int:
     from cvrpmd.report.proofs import proof_json, proof_text
 
     proof = prove(constants_from(options), time_limit=options.time_limit)
-    _show(options, proof_text(proof), proof_json(proof))
-    return 0 if proof.holds else 3 if proof.undecided else 1
+    status = HOLDS if proof.holds else UNDECIDED if proof.undecided else FALSE_CLAIM
+    return deliver(options, status, partial(proof_text, proof), partial(proof_json, proof))
 
 
 def _falsify(options: Namespace) -> int:
@@ -82,13 +82,13 @@ def _check(options: Namespace) -> int:
         if options.capacity or options.distances:
             raise InputError("a saved run fixes its own capacity and distances")
         result = api.check(options.file)
-        return _deliver(result, terminal.verdict_text(result, colour=wants_colour()), options)
+        return _deliver(result, _verdict_text, options)
     instance = _instance(options)
     result = api.check_solution(instance, formats.read_solution(instance, tours))
     stated = formats.read_stated_cost(tours)
     if stated is not None and result.cost is not None and short(stated) != short(result.cost):
         notice(f"{tours} states the cost {short(stated, 9)}, not {short(result.cost, 9)}")
-    return _deliver(result, terminal.feasibility_text(result), options)
+    return _deliver(result, terminal.feasibility_text, options)
 
 
 def constants_from(options: Namespace) -> Constants:
@@ -139,34 +139,24 @@ def _solved(
         )
 
 
-def _deliver(result: api.Result, text: str, options: Namespace) -> int:
-    """Print, and write the files even if the reader of our output has gone."""
-    try:
-        _show(options, text, result.as_json() if options.json else {})
-    finally:
-        if getattr(options, "save", None):
-            result.save(options.save)
-        elif result.failures and options.command == "verify":
-            notice("--save FILE keeps this run with each stage's input, and --report draws it")
-        if options.output and result.run.solution and result.cost is not None:
-            formats.write_solution(result.run.instance, result.run.solution, options.output)
-        elif options.output:
-            notice(f"there are no feasible tours to write to {options.output}")
-        if options.report:
-            result.write_report(options.report)
-    return 0 if result.holds else 1
+def _deliver(result: api.Result, text: Callable[[api.Result], str], options: Namespace) -> int:
+    return deliver(
+        options,
+        HOLDS if result.holds else FALSE_CLAIM,
+        partial(text, result),
+        result.as_json,
+        save=result.save,
+        output=partial(_write_tours, result),
+        report=result.write_report,
+    )
 
 
-def _show(options: Namespace, text: str, document: dict[str, Any]) -> None:
-    print(json.dumps(document) if options.json else text, flush=True)
+def _verdict_text(result: api.Result) -> str:
+    return terminal.verdict_text(result, colour=wants_colour())
 
 
-def _check_targets(options: Namespace) -> None:
-    given = {name: path for name, path in vars(options).items() if isinstance(path, str)}
-    used = {Path(given[name]).resolve() for name in ("file", "tours", "solution") if name in given}
-    for name in ("save", "output", "report"):
-        if name in given:
-            check_writable(given[name])
-            if (path := Path(given[name]).resolve()) in used:
-                raise InputError(f"--{name} would overwrite {given[name]}, which this command uses")
-            used.add(path)
+def _write_tours(result: api.Result, path: str) -> None:
+    if result.run.solution and result.cost is not None:
+        formats.write_solution(result.run.instance, result.run.solution, path)
+    else:
+        notice(f"there are no feasible tours to write to {path}")

@@ -1,13 +1,12 @@
-"""The terminal while a command runs: notices, progress bars and Ctrl-C."""
+"""The terminal while a command runs: notices and progress bars."""
 
 import os
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING
 
+from cvrpmd.cli.signals import defer_signals
 from cvrpmd.instance import Instance
 from cvrpmd.report.terminal import wrap
 
@@ -24,29 +23,15 @@ def notice(text: str) -> None:
 
 def wants_colour() -> bool:
     """Whether standard output is a terminal whose user has not opted out."""
-    return (
-        sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    )
+    on_terminal = sys.stdout is not None and sys.stdout.isatty()
+    return on_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
 @contextmanager
 def working(promise: str) -> Iterator[Callable[[], bool]]:
-    """Keep prints off standard output, and turn the first Ctrl-C into a flag to poll."""
-    pressed = threading.Event()
-
-    def first_press(*_: object) -> None:
-        pressed.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        os.write(2, f"\nnote: {promise}; press Ctrl-C again to quit at once\n".encode())
-
-    in_charge = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGINT, first_press) if in_charge else None
-    try:
-        with redirect_stdout(sys.stderr):
-            yield pressed.is_set
-    finally:
-        if in_charge:
-            signal.signal(signal.SIGINT, before)
+    """Keep prints off standard output, and turn the first signal into a flag to poll."""
+    with redirect_stdout(sys.stderr):
+        yield defer_signals(promise)
 
 
 @contextmanager

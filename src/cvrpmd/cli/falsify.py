@@ -1,14 +1,15 @@
 """The ``falsify`` command."""
 
-import json
 from argparse import Namespace
-from datetime import datetime
-from itertools import count
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
 from time import monotonic
 
 from cvrpmd import api, testing
+from cvrpmd.cli.campaign_folder import campaign_folder
 from cvrpmd.cli.console import notice, progress_bar, wants_colour, working
+from cvrpmd.cli.outputs import deliver
+from cvrpmd.cli.status import FALSE_CLAIM, HOLDS, UNDECIDED
 from cvrpmd.constants import Constants
 from cvrpmd.plugins import load_stages
 from cvrpmd.search.campaign import DEFAULT_SECONDS
@@ -17,9 +18,12 @@ from cvrpmd.search.summary import findings_document, findings_text
 
 def falsify(options: Namespace, constants: Constants) -> int:
     """Exit 1 on a counterexample, and 3 if the search was interrupted or tested nothing."""
-    folder = options.campaign or _new_folder()
     started = monotonic()
-    with working("stopping, with all findings kept") as stop, progress_bar("falsify") as show:
+    with (
+        working("stopping, with all findings kept") as stop,
+        campaign_folder(options.campaign) as folder,
+        progress_bar("falsify") as show,
+    ):
 
         def progress(tried: int) -> None:
             by_time = (monotonic() - started) / (options.time_limit or DEFAULT_SECONDS)
@@ -41,34 +45,31 @@ def falsify(options: Namespace, constants: Constants) -> int:
             progress=progress,
             stop=stop,
         )
-    notice(f"to resume or extend this campaign, add --campaign {folder}")
-    try:
-        if options.json:
-            print(json.dumps(findings_document(findings, stages)), flush=True)
-        else:
-            print(findings_text(findings, stages, colour=wants_colour()), flush=True)
-    finally:
-        _write_files(findings, options)
+    if folder:
+        notice(f"to resume or extend this campaign, add --campaign {folder}")
+    return deliver(
+        options,
+        _status(findings),
+        partial(findings_text, findings, stages, colour=wants_colour()),
+        partial(findings_document, findings, stages),
+        save=partial(_write_first, findings, api.Result.save),
+        report=partial(_write_first, findings, api.Result.write_report),
+    )
+
+
+def _status(findings: testing.Findings) -> int:
     if findings.counterexamples:
-        return 1
+        return FALSE_CLAIM
     if not any(findings.arose.values()):
         notice("no chosen claim's premise ever arose, so nothing was tested")
-        return 3
-    return 3 if findings.interrupted else 0
+        return UNDECIDED
+    return UNDECIDED if findings.interrupted else HOLDS
 
 
-def _write_files(findings: testing.Findings, options: Namespace) -> None:
+def _write_first(
+    findings: testing.Findings, write: Callable[[api.Result, str], None], path: str
+) -> None:
     if findings.counterexamples:
-        result = api.check(findings.counterexamples[0].run)
-        if options.save:
-            result.save(options.save)
-        if options.report:
-            result.write_report(options.report)
-    elif options.save or options.report:
-        notice("there is no counterexample to save or draw")
-
-
-def _new_folder() -> Path:
-    stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
-    names = (Path("cvrpmd-findings", f"{stamp}-{number}") for number in count(1))
-    return next(path for path in names if not path.exists())
+        write(api.check(findings.counterexamples[0].run), path)
+    else:
+        notice(f"there is no counterexample to write to {path}")
