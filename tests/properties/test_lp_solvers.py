@@ -13,9 +13,9 @@ from cvrpmd.claims.dual_bound import certified_bound
 from cvrpmd.duals import BlockDuals, Cut, Duals
 from cvrpmd.instance import Instance
 from cvrpmd.lp import solve_printed_lp
-from cvrpmd.lp.bounds import Prices, plain_bound
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.generation import generate_columns
+from cvrpmd.lp.recovery.bounds import Prices, plain_bound
 
 
 @st.composite

@@ -8,9 +8,9 @@ import pytest
 
 from cvrpmd.lp.clock import Clock, OutOfTimeError
 from cvrpmd.lp.cuts import violated_cuts
-from cvrpmd.lp.equations import solve_equations
-from cvrpmd.lp.program import Program, Sparse
-from cvrpmd.lp.vertex import exact_optimum
+from cvrpmd.lp.highs import Program, Sparse
+from cvrpmd.lp.recovery.equations import solve_equations
+from cvrpmd.lp.recovery.vertex import exact_optimum
 
 
 def test_separation_finds_a_violated_cut_exactly_when_there_is_one():

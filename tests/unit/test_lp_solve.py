@@ -11,11 +11,13 @@ from cvrpmd.claims.dual_bound import certified_bound
 from cvrpmd.errors import InputError, UndecidedError
 from cvrpmd.formats import read_instance
 from cvrpmd.instance import Instance
-from cvrpmd.lp import block, pricing, solve_lp, solve_printed_lp, vertex
-from cvrpmd.lp.bounds import plain_bound
+from cvrpmd.lp import solve_lp, solve_printed_lp
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.columns import Column
 from cvrpmd.lp.generation import generate_columns
+from cvrpmd.lp.pricing import block_lp, pricer
+from cvrpmd.lp.recovery import vertex
+from cvrpmd.lp.recovery.bounds import plain_bound
 
 
 def scattered(clients, capacity=5, depots=2):
@@ -53,7 +55,7 @@ def test_the_result_does_not_depend_on_the_workers(medium):
 def test_the_economies_of_large_instances_keep_the_optimum(medium, monkeypatch, name, value):
     # Parked models, blocks left unfinished, and clients that join a block's LP late.
     instance, solution = medium
-    monkeypatch.setattr(pricing, name, value)
+    monkeypatch.setattr(pricer, name, value)
     again = solve_lp(instance)
     assert again.optimal
     assert again.value == solution.value
@@ -61,14 +63,14 @@ def test_the_economies_of_large_instances_keep_the_optimum(medium, monkeypatch, 
 
 def test_columns_can_be_read_from_the_basis_when_rounding_fails(medium, monkeypatch):
     instance, solution = medium
-    monkeypatch.setattr(pricing, "small_denominator", lambda values: None)
+    monkeypatch.setattr(pricer, "small_denominator", lambda values: None)
     assert solve_lp(instance).lower_bound == solution.value
 
 
 def test_exact_pricing_alone_finds_the_clients_arcs_and_cuts_that_floats_missed(monkeypatch):
-    monkeypatch.setattr(pricing.Pricer, "price", lambda *_: (1e9, None))
-    monkeypatch.setattr(block, "_NEIGHBOURS", 0)
-    monkeypatch.setattr(block, "_PARTNERS", 0)
+    monkeypatch.setattr(pricer.Pricer, "price", lambda *_: (1e9, None))
+    monkeypatch.setattr(block_lp, "_NEIGHBOURS", 0)
+    monkeypatch.setattr(block_lp, "_PARTNERS", 0)
     instance = scattered(10, capacity=7, depots=1)
     solution = generate_columns(instance, Clock(60))
     assert_sound(instance, solution)

@@ -12,9 +12,9 @@ from frozendict import frozendict
 
 from cvrpmd.duals import Duals
 from cvrpmd.instance import Instance, Node
-from cvrpmd.lp.bounds import plain_bound
 from cvrpmd.lp.cuts import violated_cuts
-from cvrpmd.lp.program import Floats
+from cvrpmd.lp.highs import Floats
+from cvrpmd.lp.recovery.bounds import plain_bound
 from cvrpmd.records import Arc, Block, LpSolution
 
 

@@ -8,13 +8,13 @@ from fractions import Fraction
 from cvrpmd.duals import BlockDuals
 from cvrpmd.errors import UndecidedError
 from cvrpmd.instance import Instance
-from cvrpmd.lp.bounds import plain_bound
 from cvrpmd.lp.clock import Clock, OutOfTimeError, Progress
 from cvrpmd.lp.columns import Column, lp_solution
+from cvrpmd.lp.highs import Floats, cost_unit, float_costs
 from cvrpmd.lp.master import Master
-from cvrpmd.lp.pricing import Setting
-from cvrpmd.lp.program import Floats, cost_unit, float_costs
-from cvrpmd.lp.rounds import SMALL, Point, Rounds
+from cvrpmd.lp.pricing.all_blocks import SMALL, AllBlocks, PricedBound
+from cvrpmd.lp.pricing.pricer import Setting
+from cvrpmd.lp.recovery.bounds import plain_bound
 from cvrpmd.records import LpSolution
 
 _GUESS_FROM = 30  # clients; fewer do not repay loading Numba
@@ -53,25 +53,25 @@ class _Generation:
         self.master = Master(instance, self.unit, clock)
         self.plain_bound = plain_bound(instance)
         self.plain = float(self.plain_bound) / self.unit
-        self.rounds: Rounds | None = None
+        self.blocks: AllBlocks | None = None
 
     def run(self, pool: Executor | None, gap: Fraction) -> LpSolution:
         with suppress(OutOfTimeError):
             self.clock.check()
             lengths = float_costs(self.instance.distances, self.unit)
             setting = Setting(self.instance, lengths, self.unit, self.clock)
-            rounds = self.rounds = Rounds(setting, pool)
-            for _ in self._float_steps(setting, rounds):
+            blocks = self.blocks = AllBlocks(setting, pool)
+            for _ in self._float_steps(setting, blocks):
                 self._report()
                 if gap and self._gap() <= gap * self.master.value:
                     solution = self._rounded_solution()
                     if solution.value - solution.lower_bound <= gap * solution.value:
                         return solution
             with suppress(UndecidedError):  # then the float result stands, and is not optimal
-                return self._exact_solution(rounds)
+                return self._exact_solution(blocks)
         return self._rounded_solution()
 
-    def _float_steps(self, setting: Setting, rounds: Rounds) -> Iterator[None]:
+    def _float_steps(self, setting: Setting, blocks: AllBlocks) -> Iterator[None]:
         """Improve the master and the bound until they meet in floats, pausing after each step.
 
         The master's prices are smoothed towards the best ones known, as Wentges proposed.
@@ -79,13 +79,13 @@ class _Generation:
         yield
         guessing = len(self.instance.clients) >= _GUESS_FROM and self._gap() > SMALL
         if guessing:
-            from cvrpmd.lp.warmup import warm_up  # Numba is slow to load
+            from cvrpmd.lp.heuristics.warmup import warm_up  # Numba is slow to load
 
-            prices, columns = warm_up(setting, rounds, self.master.columns, self.master.value)
+            prices, columns = warm_up(setting, blocks, self.master.columns, self.master.value)
             self.master.add(columns)
             self.master.solve()
             yield
-            self.master.add(rounds.price(prices))
+            self.master.add(blocks.price(prices))
             yield
         share = _SMOOTHING
         while True:
@@ -93,32 +93,34 @@ class _Generation:
             yield
             if self._gap() <= SMALL:
                 return
-            centre = rounds.proven
+            centre = blocks.proven
             if guessing:
-                centre, prices = yield from self._guess(rounds, prices)
+                centre, prices = yield from self._guess(blocks, prices)
             if self._gap() < _ENDGAME * self.master.value:
                 share = 0
-            columns = rounds.price(share * centre.prices + (1 - share) * prices)
+            columns = blocks.price(share * centre.prices + (1 - share) * prices)
             useful = any(column.profit(prices, self.unit) > SMALL for column in columns)
             useful &= self.master.add(columns) > 0
-            if not (useful or share or rounds.unfinished):
+            if not (useful or share or blocks.unfinished):
                 return
             share = _SMOOTHING if useful else max(0, share - _RETREAT)
 
-    def _guess(self, rounds: Rounds, prices: Floats) -> Generator[None, None, tuple[Point, Floats]]:
+    def _guess(
+        self, blocks: AllBlocks, prices: Floats
+    ) -> Generator[None, None, tuple[PricedBound, Floats]]:
         """Add guessed columns until they seem to have little more to give.
 
         Returns the prices that seem best, and the master's own.
         """
-        centre, share = rounds.proven, _SMOOTHING
+        centre, share = blocks.proven, _SMOOTHING
         for _ in range(_GUESSES):
             if self.master.value - centre.bound <= max(_GUESSED_GAP * self._gap(), SMALL):
                 break
-            trial, found = rounds.guess(share * centre.prices + (1 - share) * prices)
+            trial, found = blocks.guess(share * centre.prices + (1 - share) * prices)
             profits = centre.profits.copy()  # if these were guesses, the new columns correct them
             for block, column in found.items():
                 profits[block] = max(profits[block], column.profit(centre.prices, self.unit))
-            centre = max(rounds.point(centre.prices, profits), trial, key=lambda at: at.bound)
+            centre = max(blocks.bound_at(centre.prices, profits), trial, key=lambda at: at.bound)
             if self.master.add(c for c in found.values() if c.profit(prices, self.unit) > SMALL):
                 prices, share = self.master.solve(), _SMOOTHING
                 yield
@@ -128,12 +130,12 @@ class _Generation:
                 break
         return centre, prices
 
-    def _exact_solution(self, rounds: Rounds) -> LpSolution:
+    def _exact_solution(self, blocks: AllBlocks) -> LpSolution:
         while True:
-            prices = self.master.solve_exactly(rounds.proven.prices)
+            prices = self.master.solve_exactly(blocks.proven.prices)
             if sum(prices.prices.values()) == self.plain_bound:
                 return lp_solution(self.instance, self.master.mixture())
-            answers = rounds.settle(prices)
+            answers = blocks.settle(prices)
             columns = [answer for answer in answers if isinstance(answer, Column)]
             if not columns:
                 proof = prices.prove(each for each in answers if isinstance(each, BlockDuals))
@@ -142,12 +144,12 @@ class _Generation:
                 raise UndecidedError("the improving columns are too fine for floating point")
 
     def _rounded_solution(self) -> LpSolution:
-        rounds = self.rounds
-        proof = rounds.proof() if rounds and rounds.proven.bound > self.plain + SMALL else None
+        blocks = self.blocks
+        proof = blocks.proof() if blocks and blocks.proven.bound > self.plain + SMALL else None
         return lp_solution(self.instance, self.master.mixture(), proof)
 
     def _gap(self) -> float:
-        proven = self.rounds.proven.bound if self.rounds else 0.0
+        proven = self.blocks.proven.bound if self.blocks else 0.0
         return max(0.0, self.master.value - max(self.plain, proven))
 
     def _report(self) -> None:

@@ -9,12 +9,12 @@ import numpy as np
 
 from cvrpmd.errors import UndecidedError
 from cvrpmd.instance import Instance, Node
-from cvrpmd.lp.bounds import Prices
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.columns import Column
-from cvrpmd.lp.program import TOLERANCE, Floats, Program, Sparse, float_costs
-from cvrpmd.lp.savings import savings_columns
-from cvrpmd.lp.vertex import Vertex, exact_optimum, small_denominator
+from cvrpmd.lp.heuristics.savings import savings_columns
+from cvrpmd.lp.highs import TOLERANCE, Floats, Program, Sparse, float_costs
+from cvrpmd.lp.recovery.bounds import Prices
+from cvrpmd.lp.recovery.vertex import Vertex, exact_optimum, small_denominator
 
 _LARGEST_SCALE = 2**48  # past this z(v), a column's float entries no longer tell its integers
 _PRIMAL_SIMPLEX = 4

@@ -9,13 +9,13 @@ from frozendict import frozendict
 from cvrpmd.duals import BlockDuals, Cut
 from cvrpmd.errors import InputError
 from cvrpmd.instance import Instance, Node
-from cvrpmd.lp.bounds import Prices
 from cvrpmd.lp.clock import Clock, OutOfTimeError
 from cvrpmd.lp.columns import Column, lp_solution
 from cvrpmd.lp.cuts import Amount, violated_cuts
-from cvrpmd.lp.program import TOLERANCE, Program, Sparse, cost_unit, float_costs
-from cvrpmd.lp.savings import savings_columns
-from cvrpmd.lp.vertex import Vertex, exact_optimum
+from cvrpmd.lp.heuristics.savings import savings_columns
+from cvrpmd.lp.highs import TOLERANCE, Program, Sparse, cost_unit, float_costs
+from cvrpmd.lp.recovery.bounds import Prices
+from cvrpmd.lp.recovery.vertex import Vertex, exact_optimum
 from cvrpmd.records import LpSolution
 
 Row = dict[int, float]

@@ -9,7 +9,7 @@ from frozendict import frozendict
 
 from cvrpmd.duals import BlockDuals, Duals
 from cvrpmd.instance import Instance, Node
-from cvrpmd.lp.vertex import Integers
+from cvrpmd.lp.recovery.vertex import Integers
 
 
 def plain_bound(instance: Instance) -> Fraction:

@@ -1,4 +1,4 @@
-"""Rounds over all blocks, on several threads."""
+"""Pricing of all blocks, in rounds and on several threads."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cvrpmd.duals import BlockDuals, Duals
-from cvrpmd.lp.block import Multipliers, Subtour
-from cvrpmd.lp.bounds import Prices
 from cvrpmd.lp.columns import Column
-from cvrpmd.lp.pricing import Pricer, Setting
-from cvrpmd.lp.program import Floats
+from cvrpmd.lp.highs import Floats
+from cvrpmd.lp.pricing.block_lp import Multipliers, Subtour
+from cvrpmd.lp.pricing.pricer import Pricer, Setting
+from cvrpmd.lp.recovery.bounds import Prices
 
 SMALL = 1e-6
 """A profit, in cost units, that is left to exact arithmetic."""
@@ -24,7 +24,7 @@ _TURNS = 8  # a block that guessed badly is tried again after this many rounds
 _DAMPINGS = np.array([0, *2.0 ** np.arange(-20, 2, 0.25)])
 
 
-class Point(NamedTuple):
+class PricedBound(NamedTuple):
     """Prices, each block's profit at them, and the lower bound that follows, all in floats."""
 
     prices: Floats
@@ -33,12 +33,12 @@ class Point(NamedTuple):
     damping: float
 
 
-class Rounds:
+class AllBlocks:
     """The blocks' pricers.
 
     Attributes:
         radial: The prices that prove the radial bound.
-        proven: The best point whose profits are bounds and not guesses.
+        proven: The best prices whose profits are bounds and not guesses.
     """
 
     def __init__(self, setting: Setting, pool: Executor | None) -> None:
@@ -58,7 +58,7 @@ class Rounds:
         self._guessed, self._guesses = np.zeros(len(depots)), 0
         nearest = setting.lengths[list(instance.depots)].min(axis=0)
         shares = 2 * nearest / min(instance.capacity, len(clients))
-        self.radial = self.proven = self.point(shares, np.zeros(len(depots)))
+        self.radial = self.proven = self.bound_at(shares, np.zeros(len(depots)))
         self._proofs: list[Multipliers | None] = [None] * len(depots)
 
     @property
@@ -66,13 +66,13 @@ class Rounds:
         """Whether the last call of :meth:`price` left a block's LP unsolved."""
         return any(pricer.unfinished for pricer in self._pricers)
 
-    def point(self, prices: Floats, profits: Floats) -> Point:
+    def bound_at(self, prices: Floats, profits: Floats) -> PricedBound:
         """The bound of docs/lp.md, at the best of a range of dampings."""
         losses = (profits - _DAMPINGS[:, None] * self._direct)[:, self._by_client].max(axis=2)
         bounds = (prices.sum() - np.maximum(losses, 0).sum(axis=1)) / (1 + _DAMPINGS)
-        return Point(prices, profits, float(bounds.max()), float(_DAMPINGS[bounds.argmax()]))
+        return PricedBound(prices, profits, float(bounds.max()), float(_DAMPINGS[bounds.argmax()]))
 
-    def guess(self, prices: Floats) -> tuple[Point, dict[int, Column]]:
+    def guess(self, prices: Floats) -> tuple[PricedBound, dict[int, Column]]:
         """Profitable columns by block, from the blocks that did best and those whose turn it is."""
 
         def search(batch: Sequence[int]) -> list[float]:
@@ -88,7 +88,7 @@ class Rounds:
         blocks = np.flatnonzero(turn | (self._guessed >= good)).tolist()
         self._guessed[blocks] = self._map(search, blocks)
         found = {b: self._pricers[b].guess.column() for b in blocks if self._guessed[b] > SMALL}
-        return self.point(prices, self._guessed.copy()), found
+        return self.bound_at(prices, self._guessed.copy()), found
 
     def price(self, prices: Floats) -> list[Column]:
         """The best column of each block that has a profitable one. Updates ``proven``."""
@@ -103,9 +103,9 @@ class Rounds:
             return answers
 
         profits, columns = zip(*self._map(solve, self._pricers), strict=True)
-        point = self.point(prices, np.array(profits))
-        if point.bound > self.proven.bound:
-            self.proven, self._proofs = point, [pricer.multipliers for pricer in self._pricers]
+        reached = self.bound_at(prices, np.array(profits))
+        if reached.bound > self.proven.bound:
+            self.proven, self._proofs = reached, [pricer.multipliers for pricer in self._pricers]
         return [column for column in columns if column]
 
     def settle(self, exact: Prices) -> list[BlockDuals | Column]:

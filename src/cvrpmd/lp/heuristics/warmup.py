@@ -7,10 +7,10 @@ maximise Σπ − |π − last π|²/(2·step) while no known column has a profi
 import numpy as np
 
 from cvrpmd.lp.columns import Column
-from cvrpmd.lp.compiled import compiled
-from cvrpmd.lp.pricing import Setting
-from cvrpmd.lp.program import Floats, Indices, Sparse
-from cvrpmd.lp.rounds import Rounds
+from cvrpmd.lp.heuristics.compiled import compiled
+from cvrpmd.lp.highs import Floats, Indices, Sparse
+from cvrpmd.lp.pricing.all_blocks import AllBlocks
+from cvrpmd.lp.pricing.pricer import Setting
 
 _STEPS = np.geomspace(0.3, 0.03, 25)  # times the mean cost of a client
 _SWEEPS = 40
@@ -18,14 +18,14 @@ _KEPT = 4  # idle columns for each client
 
 
 def warm_up(
-    setting: Setting, rounds: Rounds, columns: list[Column], value: float
+    setting: Setting, blocks: AllBlocks, columns: list[Column], value: float
 ) -> tuple[Floats, list[Column]]:
     """Prices, and the columns that are nearly tight at them.
 
     ``columns`` must hold a solution, of about this ``value``.
     """
     clients = list(setting.instance.clients)
-    prices, weights = rounds.radial.prices, np.zeros(len(columns))
+    prices, weights = blocks.radial.prices, np.zeros(len(columns))
     for step in _STEPS * value / len(clients):
         visits = Sparse.of([column.shares for column in columns])
         costs = np.array([column.cost / column.scale for column in columns]) / setting.unit
@@ -38,7 +38,7 @@ def warm_up(
         losses = costs - np.add.reduceat(visits.values * prices[visits.indices], visits.starts)
         limit = np.sort(losses)[: _KEPT * len(clients)][-1]
         kept = np.flatnonzero((weights > 0) | (losses <= limit))
-        _, found = rounds.guess(prices)
+        _, found = blocks.guess(prices)
         columns = [*(columns[at] for at in kept), *found.values()]
         weights = np.concatenate((weights[kept], np.zeros(len(found))))
     return prices, columns

@@ -12,13 +12,13 @@ from frozendict import frozendict
 from cvrpmd.duals import BlockDuals, Cut
 from cvrpmd.errors import UndecidedError
 from cvrpmd.instance import Instance, Node
-from cvrpmd.lp.block import BlockLp, Multipliers, Subtour
-from cvrpmd.lp.bounds import Prices, reduced_lengths
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.columns import Column
-from cvrpmd.lp.guessing import Guess
-from cvrpmd.lp.program import TOLERANCE, Floats, Indices
-from cvrpmd.lp.vertex import exact_optimum, exact_values, small_denominator
+from cvrpmd.lp.heuristics.tour_pair import TourPair
+from cvrpmd.lp.highs import TOLERANCE, Floats, Indices
+from cvrpmd.lp.pricing.block_lp import BlockLp, Multipliers, Subtour
+from cvrpmd.lp.recovery.bounds import Prices, reduced_lengths
+from cvrpmd.lp.recovery.vertex import exact_optimum, exact_values, small_denominator
 from cvrpmd.records import Arc
 
 _MARGIN = 0.9  # times μ: a client with a higher price joins the block's LP
@@ -46,7 +46,7 @@ class Pricer:
 
     def __init__(self, setting: Setting, depot: Node, farthest: Node, allowed: Indices) -> None:
         self.depot, self.farthest = depot, farthest
-        self.guess = Guess(setting.instance, depot, farthest, allowed)
+        self.guess = TourPair(setting.instance, depot, farthest, allowed)
         self.multipliers: Multipliers | None = None
         self.unfinished = False
         self._setting, self._allowed = setting, allowed

@@ -1,4 +1,4 @@
-"""Heuristic pricing, compiled by Numba.
+"""The local search for a block's pair of tours, compiled by Numba.
 
 The LP limits only the average size of a block's tours. So its good solutions are mostly a tour
 with at most k clients mixed with one that has more. The search keeps the best tour that it has
@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrpmd.lp.compiled import compiled
-from cvrpmd.lp.program import TOLERANCE, Floats, Indices
+from cvrpmd.lp.heuristics.compiled import compiled
+from cvrpmd.lp.highs import TOLERANCE, Floats, Indices
 
 _PASSES = 4
 _GAIN = 1e-3  # the least that a move must save, in cost units

@@ -1,17 +1,17 @@
-"""Heuristic pricing of one block."""
+"""A block's guessed column: a short tour mixed with a long one."""
 
 import numpy as np
 
 from cvrpmd.instance import Instance, Node
 from cvrpmd.lp.columns import Column, tour_arcs
-from cvrpmd.lp.program import Floats, Indices
+from cvrpmd.lp.highs import Floats, Indices
 from cvrpmd.records import Arc
 
 _LONGEST = 3  # the longer tour has at most this many times k clients
 _FLOOR = 0.7  # times μ: a client with a lower price is not tried
 
 
-class Guess:
+class TourPair:
     """The best mix of a short and a long tour that has been found for a block.
 
     Attributes:
@@ -29,7 +29,7 @@ class Guess:
 
     def improve(self, lengths: Floats, prices: Floats) -> float:
         """Search on at new prices. Returns the profit reached."""
-        from cvrpmd.lp.tours import best_mix  # Numba is slow to load
+        from cvrpmd.lp.heuristics.local_search import best_mix  # Numba is slow to load
 
         block = self._farthest, self._allowed, self._capacity
         floor = _FLOOR * self.slope

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvrpmd.errors import UndecidedError
-from cvrpmd.lp.equations import solve_equations
-from cvrpmd.lp.program import Floats, Indices, Program
+from cvrpmd.lp.highs import Floats, Indices, Program
+from cvrpmd.lp.recovery.equations import solve_equations
 
 Integers: TypeAlias = NDArray[Any]
 """Python integers in an array, which cannot overflow."""

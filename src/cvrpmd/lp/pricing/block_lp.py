@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cvrpmd.instance import Node
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.cuts import Amount, violated_cuts
-from cvrpmd.lp.program import TOLERANCE, Floats, Indices, Program, Sparse
+from cvrpmd.lp.highs import TOLERANCE, Floats, Indices, Program, Sparse
 from cvrpmd.records import Arc
 
 Subtour: TypeAlias = tuple[frozenset[Node], Node]

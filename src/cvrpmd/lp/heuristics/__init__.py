@@ -1,0 +1,1 @@
+"""Quick ways to good columns and prices. No bound rests on them."""

@@ -1,0 +1,1 @@
+"""From floating-point answers to exact solutions and proven bounds."""
