@@ -1,4 +1,4 @@
-"""A drawing of each stage, as a matplotlib figure. Neither pyplot nor global state is touched."""
+"""A drawing of each stage, as a matplotlib figure. No pyplot, and no user's style, is used."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -17,6 +17,7 @@ from cvrpmd.formats.text import printable
 from cvrpmd.instance import Instance, Node
 from cvrpmd.report.layout import Layout, Points, lay_out
 from cvrpmd.report.scenes import INK, Dots, Lines, Scene, scenes
+from cvrpmd.report.style import Drawing, default_style
 from cvrpmd.run import Run
 
 RED = "#d62839"
@@ -43,6 +44,7 @@ def drawings(run: Run) -> dict[str, Figure]:
     return {stage: figure_of(run.instance, layout, scene) for stage, scene in scenes(run).items()}
 
 
+@default_style()
 def figure_of(
     instance: Instance, layout: Layout, scene: Scene, mark: frozenset[Node] = frozenset()
 ) -> Figure:
@@ -50,12 +52,13 @@ def figure_of(
     across, up = _half_sides(layout)
     height = _WIDTH * up / across
     total = height + 0.85
-    figure = Figure(figsize=(_WIDTH, total), facecolor="white")
+    figure = Drawing(figsize=(_WIDTH, total), facecolor="white")
     axes = figure.add_axes((0, 0.5 / total, 1, height / total))
     paint(axes, instance, layout, scene, mark)
     return figure
 
 
+@default_style()
 def paint(
     axes: Axes,
     instance: Instance,
@@ -194,7 +197,6 @@ class _Pen:
             color=INK if bold else "#52606d",
             zorder=7,
             parse_math=False,
-            usetex=False,
         )
 
     def _curves(self, edges: Iterable[tuple[Node, Node]]) -> list[Points]:

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from html import escape
 from typing import TypeAlias
 
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from cvrpmd.formats.text import printable
+from cvrpmd.report.style import default_style
 
 
 class Markup(str):
@@ -37,7 +37,7 @@ def tag(name: str, *content: Content, **attributes: str) -> Markup:
 def svg(figure: Figure, key: str, description: str) -> Markup:
     """A figure to stand inside a page. ``key`` keeps its ids apart from other figures' ids."""
     buffer = io.StringIO()
-    settings = rc_context({"svg.fonttype": "none", "svg.hashsalt": key, "savefig.bbox": None})
+    settings = default_style({"svg.fonttype": "none", "svg.hashsalt": key})
     with settings, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser has the fonts
         figure.savefig(buffer, format="svg")
