@@ -1,13 +1,14 @@
 """The paper's relaxation LP-CVRP-MD, solved exactly and with a proven bound. See docs/lp.md."""
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 
 from cvrpmd.errors import InputError, UndecidedError
 from cvrpmd.instance import Instance
 from cvrpmd.lp.clock import Clock, Progress
+from cvrpmd.lp.threads import Report, on_own_thread
 from cvrpmd.records import LpSolution
 
 __all__ = ["Progress", "solve_lp", "solve_printed_lp"]
@@ -32,31 +33,38 @@ def solve_lp(
 
     Args:
         time_limit: Seconds after which the best solution and bound so far are returned.
-        progress: Called after each round.
+        progress: Called after each round, on the caller's thread.
         stop: Asked often, from any thread. Once it says yes, that acts as the time limit.
         workers: Threads. By default one for each core, up to four.
         gap: Stop once ``value − lower_bound ≤ gap · value`` is proven.
+
+    Raises:
+        UndecidedError: A solver failed, or the machine cannot load it.
 
     >>> line = Instance.from_coordinates([(0,), (1,), (2,), (3,)], depots=[0], capacity=2)
     >>> solution = solve_lp(line)
     >>> solution.value / line.scale, solution.optimal
     (Fraction(8, 1), True)
     """
-    from cvrpmd.lp.generation import generate_columns
-    from cvrpmd.lp.printed import solve_printed
+    with _machine_faults():
+        from cvrpmd.lp.generation import generate_columns
+        from cvrpmd.lp.printed import solve_printed
 
     if not 0 <= gap <= 1:
         raise InputError(f"the gap must lie in [0, 1], not {gap}")
     if workers is not None and workers < 1:
         raise InputError(f"there must be at least 1 worker, not {workers}")
     clock = Clock(time_limit, stop)
-    solution = None
-    if len(instance.depots) * len(instance.clients) ** 3 <= _ONE_MODEL:
-        with suppress(UndecidedError):  # column generation can do without an exact basis
-            solution = solve_printed(instance, clock)
-    if solution is None:
-        workers = workers or min(os.cpu_count() or 1, _MOST_WORKERS)
-        solution = generate_columns(instance, clock, progress, workers, Fraction(gap))
+    threads = workers or min(os.cpu_count() or 1, _MOST_WORKERS)
+
+    @_machine_faults()
+    def solve(report: Report | None) -> LpSolution:
+        if len(instance.depots) * len(instance.clients) ** 3 <= _ONE_MODEL:
+            with suppress(UndecidedError):  # column generation can do without an exact basis
+                return solve_printed(instance, clock)
+        return generate_columns(instance, clock, report, threads, Fraction(gap))
+
+    solution = on_own_thread(solve, clock, progress)
     if progress:
         progress(Progress(float(solution.value), float(solution.lower_bound), clock.seconds))
     return solution
@@ -68,6 +76,21 @@ def solve_printed_lp(instance: Instance, *, time_limit: float = 300) -> LpSoluti
     It has about |R|·|C|³/3 variables, so it suits some 50 clients at most. At the time limit it
     has no feasible point yet, and returns heuristic tours with the radial or the forest bound.
     """
-    from cvrpmd.lp.printed import solve_printed
+    clock = Clock(time_limit)
 
-    return solve_printed(instance, Clock(time_limit))
+    @_machine_faults()
+    def solve(_: Report | None) -> LpSolution:
+        from cvrpmd.lp.printed import solve_printed
+
+        return solve_printed(instance, clock)
+
+    return on_own_thread(solve, clock, None)
+
+
+@contextmanager
+def _machine_faults() -> Iterator[None]:
+    """These say nothing about the LP, and must not pass for a stage that failed."""
+    try:
+        yield
+    except (ImportError, OSError) as error:
+        raise UndecidedError(f"the LP cannot be solved on this machine: {error}") from error

@@ -42,6 +42,10 @@ class Clock:
             self._stopped = True
         return self._stopped
 
+    def cancel(self) -> None:
+        """Make it time to stop."""
+        self._stopped = True
+
     def check(self) -> None:
         """Raise :class:`OutOfTimeError` if it is time to stop."""
         if self.expired():

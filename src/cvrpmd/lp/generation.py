@@ -1,9 +1,10 @@
 """Column generation: guessed columns first, then the blocks' LPs, then exact arithmetic."""
 
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import suppress
 from fractions import Fraction
+from importlib import import_module
 
 from cvrpmd.duals import BlockDuals
 from cvrpmd.errors import UndecidedError
@@ -15,6 +16,7 @@ from cvrpmd.lp.master import Master
 from cvrpmd.lp.pricing.all_blocks import SMALL, AllBlocks, PricedBound
 from cvrpmd.lp.pricing.pricer import Setting
 from cvrpmd.lp.recovery.bounds import plain_bound
+from cvrpmd.lp.threads import worker_pool
 from cvrpmd.records import LpSolution
 
 _GUESS_FROM = 30  # clients; fewer do not repay loading Numba
@@ -35,13 +37,17 @@ def generate_columns(
     """Solve the LP until its proven relative gap is at most ``gap``, or the clock runs out."""
     if not instance.clients:
         return lp_solution(instance, [])
-    threaded = workers > 1 and len(instance.clients) >= _GUESS_FROM
-    pool = ThreadPoolExecutor(workers) if threaded else None
-    try:
+    with worker_pool(workers if len(instance.clients) >= _GUESS_FROM else 1) as pool:
         return _Generation(instance, clock, progress).run(pool, gap)
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
+
+
+def _numba_loads() -> bool:
+    """Whether columns can be guessed. Without that the LP is solved too, but more slowly."""
+    try:
+        import_module("cvrpmd.lp.heuristics.compiled")
+    except (ImportError, OSError):
+        return False
+    return True
 
 
 class _Generation:
@@ -77,7 +83,8 @@ class _Generation:
         The master's prices are smoothed towards the best ones known, as Wentges proposed.
         """
         yield
-        guessing = len(self.instance.clients) >= _GUESS_FROM and self._gap() > SMALL
+        worth_guessing = len(self.instance.clients) >= _GUESS_FROM and self._gap() > SMALL
+        guessing = worth_guessing and _numba_loads()
         if guessing:
             from cvrpmd.lp.heuristics.warmup import warm_up  # Numba is slow to load
 

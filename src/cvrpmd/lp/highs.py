@@ -21,6 +21,7 @@ TOLERANCE = 1e-7
 _LONGEST = 2.0**28  # in cost units: more than any tour can collect in prices
 _OPTIONS: dict[str, float | str] = {
     "output_flag": False,
+    "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,
@@ -144,7 +145,9 @@ class Program:
             if status == highspy.HighsModelStatus.kOptimal:
                 solution = self.highs.getSolution()
                 return np.array(solution.col_value), np.array(solution.row_dual)
-            self.highs.clearSolver()  # try once more, from scratch
+            # Try once more: from scratch, and with whatever scheduler this thread already has.
+            self.highs.clearSolver()
+            self.highs.setOptionValue("threads", 0)
         self._clock.check()
         raise UndecidedError(f"HiGHS ended a feasible, bounded LP with {status.name}")
 
