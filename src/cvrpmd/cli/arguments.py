@@ -143,8 +143,9 @@ def _constants(sub: argparse.ArgumentParser) -> None:
         "--constants",
         choices=tuple(PRESETS),
         default="paper",
-        help="paper: the text's, repaired (default); printed: the text's own; tight: ours, for "
-        "the ratio 3.8402, not peer reviewed",
+        help="paper: the text's, repaired (default); printed: the text's own β and short/tall "
+        "rule, judged on the corrected sum of §3.2; tight: ours, for the ratio 3.8402, not peer "
+        "reviewed",
     )
     sub.add_argument("--alpha", metavar="X", help="the charge per unit of forest cost")
     sub.add_argument("--beta", metavar="X", help="the share of k that a pruned tree may keep")

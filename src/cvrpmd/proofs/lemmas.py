@@ -15,6 +15,7 @@ from cvrpmd.proofs.symbolic import Fixed, Implication, Lemma, Real, Truth
 _Function: TypeAlias = Callable[..., Implication]
 
 LEMMAS: list[Lemma] = []
+_LEMMA_8 = "Lemma 8, corrected sum"  # §3.2 prints the radial terms pℓ and 2pℓ for ℓ and 2ℓ
 
 
 def _lemma(
@@ -120,7 +121,7 @@ _lemma("case-1", "the two-group test passes if p > 1/2", "§3.1, Case 1", "paper
 _lemma("case-2", "the two-group test passes if p ≤ 1/2", "§3.1, Case 2", "paper")(_case(2))
 
 
-@_lemma("lemma-8.short", "a short tree adds ≤ (2 + p)c + 1.5ℓ", "Lemma 8", *BOTH)
+@_lemma("lemma-8.short", "a short tree adds ≤ (2 + p)c + 1.5ℓ", _LEMMA_8, *BOTH)
 def _lemma_8_short(fixed: Fixed, size: Real, cost: Real, mean: Real, trunk: Real) -> Implication:
     tree = [*_group(size, cost, mean), size <= fixed.beta, trunk >= 0, trunk <= cost]
     return Implication(
@@ -130,7 +131,7 @@ def _lemma_8_short(fixed: Fixed, size: Real, cost: Real, mean: Real, trunk: Real
     )
 
 
-@_lemma("lemma-8.tall", "a tall tree adds ≤ (2 + p)c + 1.5ℓ", "Lemma 8", *BOTH)
+@_lemma("lemma-8.tall", "a tall tree adds ≤ (2 + p)c + 1.5ℓ", _LEMMA_8, *BOTH)
 def _lemma_8_tall(fixed: Fixed, size: Real, cost: Real, mean: Real, trunk: Real) -> Implication:
     tree = [*_group(size, cost, mean), size <= fixed.beta, trunk >= 0, trunk <= cost]
     return Implication(

@@ -17,6 +17,12 @@ _NAMES: dict[Argument, str] = {
 }
 _METHODS = {"rationals": "exact", "intervals": "interval", "z3": "Z3"}
 
+PRINTED_RULE_NOTE = (
+    "Lemma 8 is true as printed, but the sum that it bounds can be below the true cost. We judge "
+    "it on the corrected sum, for which the printed short/tall rule is not enough."
+)
+"""What to say wherever Lemma 8 fails under the printed rule."""
+
 
 def proof_text(proof: Proof) -> str:
     """The verdict, then what fails and by how much, then every statement."""
@@ -104,6 +110,9 @@ def _summary(proof: Proof) -> Iterator[str]:
     }
     if not proof.holds and blocking and blocking <= {"claim-1.constants", "claim-1.cost"}:
         yield "Only Lemma 6's ℓ ≥ Δc is missing. Our argument gives the ratio without a Δ."
+    if constants.short_rule == "printed" and proof["lemma-8.tall"].status == "fails":
+        yield ""
+        yield PRINTED_RULE_NOTE
 
 
 def _details(step: Statement) -> Iterator[str]:
