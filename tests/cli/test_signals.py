@@ -95,6 +95,18 @@ def test_a_second_signal_quits_unless_it_echoes_the_first(
     assert cli("solve four.vrp").status == status
 
 
+def test_sigterm_to_the_whole_process_group_keeps_the_tours(cli, start):
+    Path("ending.py").write_text(
+        "import os, signal\nfrom cvrpmd import stages\n"
+        "def prune(*arguments):\n"
+        "    os.killpg(0, signal.SIGTERM)\n    return stages.prune(*arguments)\n"
+    )
+    process = start("solve four.vrp --stage pruning=ending:prune --output x.sol")
+    _, err = process.communicate()
+    assert (process.returncode, "best solution so far" in err) == (0, True)
+    assert cli("check four.vrp x.sol").status == 0
+
+
 def test_under_nohup_a_hangup_is_ignored(cli, signal_before):
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     stopped = signal_before(api, "solve", "SIGHUP")
