@@ -32,7 +32,7 @@ def parser() -> argparse.ArgumentParser:
         description="Friggstad and Mömke's 3.9365-approximation for multi-depot capacitated "
         "vehicle routing, with every claim of their paper checked in exact arithmetic.",
         epilog="Exit status: 0 all holds, 1 a claim fails, 2 bad input or usage, 3 undecided or "
-        "a solver fault.",
+        "a fault of a solver or of the machine.",
         allow_abbrev=False,
     )
     top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
@@ -143,8 +143,9 @@ def _constants(sub: argparse.ArgumentParser) -> None:
         "--constants",
         choices=tuple(PRESETS),
         default="paper",
-        help="paper: the text's, repaired (default); printed: the text's own; tight: ours, for "
-        "the ratio 3.8402, not peer reviewed",
+        help="paper: the text's, repaired (default); printed: the text's own β and short/tall "
+        "rule, judged on the corrected sum of §3.2; tight: ours, for the ratio 3.8402, not peer "
+        "reviewed",
     )
     sub.add_argument("--alpha", metavar="X", help="the charge per unit of forest cost")
     sub.add_argument("--beta", metavar="X", help="the share of k that a pruned tree may keep")
