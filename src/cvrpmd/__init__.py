@@ -15,9 +15,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cvrpmd.api import Result, check, check_solution, solve, verify
     from cvrpmd.builtin import example
+    from cvrpmd.comparing import Comparison, compare
     from cvrpmd.constants import PAPER, PRINTED, TIGHT, Constants
     from cvrpmd.errors import ClaimError, CvrpmdError, InputError, StageError, UndecidedError
-    from cvrpmd.exact import solve_exactly
+    from cvrpmd.exact import exact_optimum, solve_exactly
     from cvrpmd.formats import read_instance, read_solution
     from cvrpmd.instance import Instance
     from cvrpmd.proofs import best_constants, prove
@@ -28,9 +29,10 @@ else:
     _HOMES = {
         "api": ("Result", "check", "check_solution", "solve", "verify"),
         "builtin": ("example",),
+        "comparing": ("Comparison", "compare"),
         "constants": ("PAPER", "PRINTED", "TIGHT", "Constants"),
         "errors": ("ClaimError", "CvrpmdError", "InputError", "StageError", "UndecidedError"),
-        "exact": ("solve_exactly",),
+        "exact": ("exact_optimum", "solve_exactly"),
         "formats": ("read_instance", "read_solution"),
         "instance": ("Instance",),
         "proofs": ("best_constants", "prove"),
@@ -54,6 +56,7 @@ __all__ = [
     "PRINTED",
     "TIGHT",
     "ClaimError",
+    "Comparison",
     "Constants",
     "CvrpmdError",
     "InputError",
@@ -68,6 +71,8 @@ __all__ = [
     "best_constants",
     "check",
     "check_solution",
+    "compare",
+    "exact_optimum",
     "example",
     "prove",
     "read_instance",

@@ -232,9 +232,15 @@ def _run(
 
 
 def _optimum(instance: Instance, seconds: float, stop: Callable[[], bool] | None) -> Solution:
-    from cvrpmd.exact import solve_exactly
+    from cvrpmd.exact import SolverUnavailableError, solve_exactly
+    from cvrpmd.exact.dynamic_programme import optimal_solution
 
-    return solve_exactly(instance)
+    if seconds <= 0:
+        raise UndecidedError("the time limit was reached")
+    try:
+        return solve_exactly(instance, time_limit=seconds, stop=stop)
+    except SolverUnavailableError:  # the claim optimum.proven checks the programme's tours too
+        return optimal_solution(instance, time_limit=seconds, stop=stop)
 
 
 def _result(verdict: Verdict) -> Result:

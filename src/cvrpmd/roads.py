@@ -54,6 +54,9 @@ def _unit_length_notices(edges: Sequence[Mapping[Any, Any]], weight: str) -> lis
 
 
 def _require_attribute(edges: Sequence[Mapping[Any, Any]], weight: str) -> None:
+    unweighted = not any(_is_number(value) for edge in edges for value in edge.values())
+    if weight == _USUAL_WEIGHT and unweighted:
+        return  # networkx's own default, which many programs spell out
     if edges and not any(weight in edge for edge in edges):
         found = _listed(key for edge in edges for key in edge) or "no attributes"
         raise InputError(f"no edge has the attribute {weight!r}; the edges have {found}")

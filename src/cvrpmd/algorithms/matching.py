@@ -47,7 +47,7 @@ def _run(bench: Bench) -> None:
     optimal = solve_by_matching(bench.instance)
     bench.answer(claims.IN_METRIC, optimal.tours)
     bench.bound = Fraction(optimal.cost)
-    if bench.instance.stated is not None:
+    if bench.instance.stated is not None or bench.instance.source is not None:
         bench.answer(claims.AS_STATED, solve_by_matching(bench.instance, stated=True).tours)
 
 

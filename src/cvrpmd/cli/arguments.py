@@ -2,14 +2,17 @@
 
 import argparse
 from collections.abc import Callable
+from fractions import Fraction
 from math import inf
 from typing import NoReturn
 
+from cvrpmd.algorithms import NAMES
 from cvrpmd.constants import PRESETS
+from cvrpmd.errors import InputError
 from cvrpmd.formats.options import DISTANCE_RULES
+from cvrpmd.rationals import exact
 
-ALGORITHMS = ("lp-rounding", "derandomized", "tree-splitting", "tour-splitting", "best")
-STAGES = ("lp", "branchings", "paths", "forest", "pruning", "splitting", "tsp")
+STAGES = ("lp", "preflow", "branchings", "paths", "forest", "pruning", "splitting", "tsp")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -51,6 +54,7 @@ def parser() -> argparse.ArgumentParser:
     verify.add_argument("file", metavar="FILE", nargs="?", help="default: a built-in example")
     _solving(verify)
     verify.add_argument("--solution", metavar="FILE", help="another solver's tours, for their gap")
+    _judging(verify)
     verify.add_argument("--no-exact", action="store_true", help="skip a tiny instance's optimum")
 
     exact = command("exact", "the optimum of a tiny instance")
@@ -62,14 +66,20 @@ def parser() -> argparse.ArgumentParser:
     prove = command("prove", "the statements that hold for all instances, for a set of constants")
     _constants(prove)
     _time_limit(prove, 300, "call a statement undecided after this long")
+    prove.add_argument(
+        "--no-search", action="store_true", help="do not look for an instance behind a failed step"
+    )
 
     _falsifying(command("falsify", "search for a counterexample, and shrink it"))
+    _comparing(command("compare", "a change against the baseline, on the same cases and coins"))
 
     check = command("check", "check a saved run or counterexample again, with no solver")
     check.add_argument("file", metavar="FILE", help="a saved run, or an instance if tours follow")
-    check.add_argument("tours", metavar="TOURS", nargs="?", help="a .sol or JSON file of tours")
+    check.add_argument("tours", metavar="TOURS", nargs="?", help="a file of tours, or a saved run")
     _reading(check)
     check.add_argument("--solution", metavar="FILE", help="the same as TOURS")
+    check.add_argument("--instance", metavar="FILE", help="the instance that the run must be about")
+    _judging(check)
     _output(check)
     _report(check)
     return top
@@ -77,7 +87,8 @@ def parser() -> argparse.ArgumentParser:
 
 def _solving(sub: argparse.ArgumentParser) -> None:
     _reading(sub)
-    _algorithm(sub, "lp-rounding", "default: lp-rounding, the paper's")
+    _algorithm(sub, NAMES[0], f"default: {NAMES[0]}, the paper's")
+    _ratio(sub)
     _time_limit(sub, 300, "for the LP; then, or at Ctrl-C, its best solution so far is rounded")
     sub.add_argument(
         "--polish", type=_seconds, default=0, metavar="SECONDS", help="improve the tours by PyVRP"
@@ -89,8 +100,11 @@ def _solving(sub: argparse.ArgumentParser) -> None:
 
 
 def _falsifying(sub: argparse.ArgumentParser) -> None:
-    _algorithm(sub, None, "default: all of them")
+    _algorithm(sub, None, "default: all of ours")
+    _ratio(sub)
     _constants(sub)
+    _judging(sub)
+    _sizes(sub)
     sub.add_argument(
         "--claim",
         action="append",
@@ -113,6 +127,81 @@ def _falsifying(sub: argparse.ArgumentParser) -> None:
     _report(sub)
 
 
+def _comparing(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("files", metavar="FILE", nargs="*", help="default: generated cases")
+    _reading(sub)
+    _algorithm(sub, None, "default: the first that calls the replaced stages")
+    _constants(sub)
+    sub.add_argument(
+        "--baseline",
+        type=_algorithm_name,
+        metavar="NAME",
+        help="the algorithm to compare with (default: the same one unchanged, or else the paper's)",
+    )
+    sub.add_argument(
+        "--baseline-stage",
+        action="append",
+        default=[],
+        metavar="NAME=MODULE:FUNCTION",
+        help="a stage of your own for the baseline, such as its last version; may be repeated",
+    )
+    sub.add_argument(
+        "--baseline-constants", choices=tuple(PRESETS), default="paper", help="default: paper"
+    )
+    _judging(sub, guarantees=False)
+    sub.add_argument(
+        "--examples",
+        type=_from(1),
+        metavar="N",
+        help="generated cases (default: 500), or seeds for each file (default: 10)",
+    )
+    _time_limit(sub, None, "stop after this long")
+    _sizes(sub)
+    for name, which in (("mean", "mean"), ("worst", "greatest")):
+        sub.add_argument(
+            f"--max-{name}",
+            type=_number,
+            metavar="R",
+            help=f"exit 1 if the {which} ratio exceeds R",
+        )
+    sub.add_argument(
+        "--save",
+        metavar="FILE",
+        help="write the worst regression here (default: a new folder in cvrpmd-findings)",
+    )
+    sub.add_argument("--report", metavar="FILE.html", help="write a page with plots")
+
+
+def _judging(sub: argparse.ArgumentParser, *, guarantees: bool = True) -> None:
+    sub.add_argument(
+        "--claims",
+        action="append",
+        default=[],
+        metavar="MODULE",
+        help="also judge the claims that your module defines; may be repeated",
+    )
+    if guarantees:
+        sub.add_argument(
+            "--guarantees",
+            action="store_true",
+            help="judge only what each stage must deliver, and not whether it follows the paper",
+        )
+    sub.add_argument("--all", action="store_true", help="print a row for every claim")
+
+
+def _ratio(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument(
+        "--ratio", type=_number, metavar="R", help="claim that every run costs at most R × optimum"
+    )
+
+
+def _sizes(sub: argparse.ArgumentParser) -> None:
+    for name in ("clients", "depots", "capacity", "distance"):
+        sub.add_argument(
+            f"--max-{name}", type=_from(1), metavar="N", help=f"limit the {name} of generated cases"
+        )
+
+
 def _reading(sub: argparse.ArgumentParser) -> None:
     sub.add_argument(
         "--capacity", type=_from(1), metavar="K", help="clients per tour (default: from the file)"
@@ -123,10 +212,10 @@ def _reading(sub: argparse.ArgumentParser) -> None:
 def _algorithm(sub: argparse.ArgumentParser, default: str | None, note: str) -> None:
     sub.add_argument(
         "--algorithm",
-        choices=ALGORITHMS,
+        type=_algorithm_name,
         default=default,
         metavar="NAME",
-        help=f"{', '.join(ALGORITHMS)} ({note})",
+        help=f"{', '.join(NAMES)}, or your own as MODULE:FUNCTION ({note})",
     )
     sub.add_argument("--seed", type=_from(0), default=0, metavar="N", help="default: 0")
     sub.add_argument(
@@ -169,11 +258,25 @@ def _report(sub: argparse.ArgumentParser) -> None:
 
 def _from(least: int) -> Callable[[str], int]:
     def whole_number(text: str) -> int:
-        if not (text.isascii() and text.isdigit() and len(text) < 19 and int(text) >= least):
+        if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) >= least):
             raise argparse.ArgumentTypeError(f"needs a whole number from {least}, not {text!r}")
         return int(text)
 
     return whole_number
+
+
+def _algorithm_name(text: str) -> str:
+    if text not in NAMES and not all(text.rpartition(":")):
+        names = ", ".join(NAMES)
+        raise argparse.ArgumentTypeError(f"is one of {names}, or MODULE:FUNCTION, not {text!r}")
+    return text
+
+
+def _number(text: str) -> Fraction:
+    try:
+        return exact(text)
+    except InputError:
+        raise argparse.ArgumentTypeError(f"needs a number, not {text!r}") from None
 
 
 def _seconds(text: str) -> float:

@@ -1,7 +1,7 @@
-"""The folder in which a search keeps its progress."""
+"""The folder in which a search keeps its progress, or a command what it has found."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import count
@@ -10,6 +10,8 @@ from pathlib import Path
 from cvrpmd.cli.console import notice
 from cvrpmd.errors import InputError
 from cvrpmd.formats.atomic import check_writable
+from cvrpmd.formats.saved_run import save_run
+from cvrpmd.run import Run
 
 _HOME = Path("cvrpmd-findings")
 _PLAN = "campaign.json"
@@ -27,6 +29,20 @@ def campaign_folder(named: str | None) -> Iterator[Path | None]:
     except BaseException:
         _remove_unused(made)
         raise
+
+
+def saved_in_new_folder(runs: Mapping[str, Run]) -> dict[str, Path]:
+    """Save each run under its name, and say where. What cannot be saved gets a notice."""
+    folder = _new([]) if runs else None
+    files = {}
+    for name, run in runs.items() if folder else ():
+        assert folder
+        try:
+            save_run(run, path := folder / f"{name}.json")
+            files[name] = path
+        except InputError as error:
+            notice(str(error))
+    return files
 
 
 def _named(name: str, made: list[Path]) -> Path:
@@ -49,8 +65,8 @@ def _new(made: list[Path]) -> Path | None:
         return next(folder for folder in candidates if _claim(folder, made))
     except OSError as error:
         notice(
-            f"cannot make a folder in {_HOME} ({error.strerror}), so this search cannot be "
-            "resumed; --campaign FOLDER names another place"
+            f"cannot make a folder in {_HOME} ({error.strerror}), so nothing is kept there and "
+            "a search cannot be resumed"
         )
         return None
 

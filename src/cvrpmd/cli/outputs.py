@@ -13,7 +13,7 @@ from cvrpmd.errors import InputError, UndecidedError
 from cvrpmd.formats.atomic import check_writable, descriptor_of, is_stream
 from cvrpmd.report.streams import STDOUT, is_lost, print_result
 
-READ_OPTIONS = ("file", "tours", "solution")
+READ_OPTIONS = ("file", "files", "tours", "solution", "instance")
 WRITE_OPTIONS = ("save", "output", "report")
 
 
@@ -23,7 +23,10 @@ class _ReaderGoneError(Exception):
 
 def check_outputs(options: Namespace) -> None:
     """Refuse a path that cannot be written, or that would overwrite a file of the same command."""
-    read = {os.path.realpath(path) for path in _given(options, READ_OPTIONS).values()}
+    named = (getattr(options, name, None) or [] for name in READ_OPTIONS)
+    read = {
+        os.path.realpath(p) for each in named for p in ([each] if isinstance(each, str) else each)
+    }
     taken = {path for path in read if os.path.isfile(path)}  # noqa: PTH113 (Path's can raise)
     for name, path in _given(options, WRITE_OPTIONS).items():
         check_writable(path)

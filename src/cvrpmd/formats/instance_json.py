@@ -18,7 +18,7 @@ from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Point, Scaled, at_scale
 from cvrpmd.rationals import fraction_text
 from cvrpmd.source import Source, as_json, compact
 
-FORMAT, VERSION = "cvrpmd-instance", 1
+FORMAT, VERSION = "cvrpmd-instance", 2
 _KEYS = (
     *("format", "version", "name", "comment", "capacity", "depots", "ids", "coordinates"),
     *("distances", "scale", "resolution", "rounded_up", "vehicle_depots", "notices"),
@@ -30,7 +30,7 @@ def dumps(instance: Instance) -> str:
     """The instance as JSON. The matrix is left out if the coordinates give the very same one."""
     members: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if instance.source else 1,  # the oldest that can hold it
         "name": instance.name,
         "capacity": instance.capacity,
         "depots": [instance.ids[depot] for depot in instance.depots],

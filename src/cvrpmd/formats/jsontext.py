@@ -122,8 +122,9 @@ class Field:
             raise InputError("this is a saved run; `cvrpmd check` reads it, given alone")
         if "format" in self and self["format"].value != name:
             raise self["format"].error(f"is {self['format']._shown()}, not '{name}'")
-        if "version" in self and self["version"].number() != version:
-            raise self["version"].error(f"is {self.value['version']}; only {version} is known")
+        if "version" in self and self["version"].number() not in range(1, version + 1):
+            known = "only 1 is known" if version == 1 else f"1 to {version} are known"
+            raise self["version"].error(f"is {self.value['version']}; {known}")
 
     def error(self, cause: str) -> LineError:
         """An error that names this value and its line."""

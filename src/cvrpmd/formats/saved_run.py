@@ -1,6 +1,7 @@
 """Saved runs and counterexamples: a run as versioned JSON in exact rationals."""
 
 import json
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,10 @@ def document_run(document: object) -> Run:
     version = codec.known_version(document.get("version"))
     fields = {key: value for key, value in document.items() if key not in ("format", "version")}
     run: Run = codec.decode(Run, fields, "run", version)
+    if run.seed < 0:
+        raise InputError(f"run.seed must be a whole number from 0, not {run.seed}")
+    if run.ratio is not None and run.ratio < 1:
+        raise InputError(f"run.ratio must be at least 1, not {run.ratio}")
     return run
 
 
@@ -45,6 +50,17 @@ def load_run(path: str | PathLike[str]) -> Run:
         return document_run(read_json(path))
     except InputError as error:
         raise InputError(printable(f"{path}: {error}")) from None
+
+
+def is_saved_run(path: str | PathLike[str]) -> bool:
+    """Whether a file begins as a saved run does. A pipe cannot be looked into, so is none."""
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            return bool(re.search(rb'"format"\s*:\s*"%s"' % FORMAT.encode(), file.read(2**16)))
+    except (OSError, ValueError):
+        return False
 
 
 def read_json(path: str | PathLike[str]) -> object:

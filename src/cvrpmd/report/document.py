@@ -11,7 +11,7 @@ from cvrpmd.instance import Instance, NodeId
 from cvrpmd.rationals import fraction_text
 from cvrpmd.report import measures
 from cvrpmd.report.numbers import sides
-from cvrpmd.solution import Solution
+from cvrpmd.solution import Solution, optimum_excess
 from cvrpmd.verdict import ClaimResult, Verdict
 
 
@@ -33,6 +33,7 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
         "lower_bound": _below(bound),
         "gap": _number(measures.gap(cost, bound)),
         "optimum": _number(measures.optimum(verdict)),
+        "rounding": float(optimum_excess(instance)),
         "guarantee": _number(proved.factor if proved else None),
         "claimed_ratio": _number(run.ratio),
         "closure_cost": _number(in_closure[1] if in_closure else None),
@@ -67,8 +68,9 @@ def optimum_document(instance: Instance, optimum: Solution) -> dict[str, Any]:
     return {
         "instance": _instance(instance),
         "cost": float(cost),
-        "lower_bound": _below(measures.as_lower_bound(instance, cost * instance.scale)),
+        "lower_bound": _below(max(cost - optimum_excess(instance, stated=True), Fraction(0))),
         "optimum": float(cost),
+        "rounding": float(optimum_excess(instance, stated=True)),
         "lp": None,
         "tours": _tours(measures.named_tours(instance, optimum)),
         "claims": [],

@@ -1,13 +1,16 @@
 """The figures of a run, as labels and values for people."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import TypeAlias
 
 from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.instance import Instance
 from cvrpmd.report import measures
-from cvrpmd.report.numbers import percent, short
+from cvrpmd.report.numbers import certain, percent, short
 from cvrpmd.report.text import describe, describe_constants
 from cvrpmd.run import GIVEN, Run
+from cvrpmd.solution import Solution, optimum_excess
 from cvrpmd.verdict import Verdict
 from cvrpmd.words import count, listed
 
@@ -50,41 +53,60 @@ def describe_algorithm(run: Run) -> str:
     return "; ".join(parts)
 
 
+def cost_text(instance: Instance, solution: Solution, digits: int = 7) -> str:
+    """The cost in the source's own numbers, to as many of these digits as are certain."""
+    cost = solution.stated_cost(instance)
+    return certain(cost - solution.stated_excess(instance), cost, digits)
+
+
+def _in_metric(instance: Instance, cost: Fraction) -> str:
+    """The same for a cost in the metric, whose distances may be rounded up."""
+    return certain(max(cost - optimum_excess(instance), Fraction(0)), cost)
+
+
 def _costs(verdict: Verdict, brief: bool) -> Rows:
     run, instance = verdict.run, verdict.run.instance
-    if (cost := measures.cost(verdict)) is None or run.solution is None:
+    if measures.cost(verdict) is None or run.solution is None:
         return
-    yield "cost", f"{short(cost, 7)} in {count(len(run.solution.tours), 'tour')}"
+    yield "cost", f"{cost_text(instance, run.solution)} in {count(len(run.solution.tours), 'tour')}"
     made = {name: tours for name, tours in run.solutions.items() if name != GIVEN}
     if len(made) > 1 and not brief:
-        each = (f"{name} {short(tours.stated_cost(instance))}" for name, tours in made.items())
+        each = (f"{name} {cost_text(instance, tours, 6)}" for name, tours in made.items())
         yield "chosen from", ", ".join(each)
     if legs := measures.dear_legs(verdict):
         worst = (
-            f"{leg.ends[0]}–{leg.ends[1]} is {short(leg.cost, 7)}, not {short(leg.shortest, 7)}"
-            for leg in legs
+            f"{tail}–{head} is {certain(cost, cost)}, not {short(shortest)}"
+            for (tail, head), cost, shortest in legs
         )
         yield "dear legs", f"with a shorter way round: {listed(worst, 1 if brief else 3)}"
     if in_closure := measures.closure_cost(verdict):
         whose = f"the {in_closure[0]} tours" if len(made) > 1 else "these tours"
-        yield "closure cost", f"{short(in_closure[1], 7)}: {whose} in shortest-path distances"
+        yield (
+            "closure cost",
+            f"{_in_metric(instance, in_closure[1])}: {whose} in shortest-path distances",
+        )
 
 
 def _bounds(verdict: Verdict) -> Rows:
+    run, instance = verdict.run, verdict.run.instance
     cost, bound = measures.cost(verdict), measures.lower_bound(verdict)
     if bound is not None:
-        yield "lower bound", f"{short(bound, 7, 'down')}, {_bound_source(verdict)}"
+        digits = max(7, len(str(int(bound))))
+        yield "lower bound", f"{short(bound, digits, 'down')}, {_bound_source(verdict)}"
     if (gap := measures.gap(cost, bound)) is not None:
         yield "gap", f"{percent(gap)} above the lower bound"
     if (given := measures.given_cost(verdict)) is not None:
         given_gap = measures.gap(given, bound)
         above = "" if given_gap is None else f", {percent(given_gap)} above the lower bound"
-        yield "given tours", f"feasible, cost {short(given, 7)}{above}"
+        yield "given tours", f"feasible, cost {cost_text(instance, run.solutions[GIVEN])}{above}"
     if (optimum := measures.optimum(verdict)) is not None:
-        if verdict.run.instance.stated is None:
-            yield "optimum", short(optimum, 7)
+        if instance.stated is None:
+            yield "optimum", _in_metric(instance, optimum)
         else:
-            yield "closure opt", f"{short(optimum, 7)}: the optimum in shortest-path distances"
+            yield (
+                "closure opt",
+                f"{_in_metric(instance, optimum)}: the optimum in shortest-path distances",
+            )
 
 
 def _ratios(verdict: Verdict) -> Rows:

@@ -13,7 +13,7 @@ from cvrpmd.algorithms.lp_rounding import PROVED_CONSTANTS
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.records import LpSolution
 from cvrpmd.run import GIVEN, Run
-from cvrpmd.solution import Solution, Tour
+from cvrpmd.solution import Solution
 from cvrpmd.verdict import Verdict
 
 
@@ -80,7 +80,7 @@ def dear_legs(verdict: Verdict) -> list[Leg]:
     legs = [
         Leg(
             (instance.ids[tail], instance.ids[head]),
-            Tour(tail, (head,), 0).stated_cost(instance) / 2,
+            instance.stated_length(tail, head),
             instance.cost(tail, head) / instance.scale,
         )
         for tour in answer.tours
@@ -123,7 +123,12 @@ def optimum(verdict: Verdict) -> Fraction | None:
     proven = (
         run.optimum and passed(verdict, "optimum.proven") and not _doubted(verdict, ("instance.",))
     )
-    return run.optimum.cost / run.instance.scale if run.optimum and proven else None
+    if not (run.optimum and proven):
+        return None
+    # Rounding up may have made other tours optimal than are in the source's own numbers.
+    rounded = run.optimum.cost / run.instance.scale
+    others = [run.optimum, *filter(None, [_answer(verdict)])]
+    return min(rounded, *(tours.stated_cost(run.instance) for tours in others))
 
 
 def checked_lp(verdict: Verdict) -> LpSolution | None:

@@ -71,15 +71,6 @@ def percent(share: Fraction) -> str:
     return f"{float(share):.2%}"
 
 
-def count(number: int, noun: str) -> str:
-    """A number and its noun.
-
-    >>> count(1, "tour"), count(2, "tour")
-    ('1 tour', '2 tours')
-    """
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
 def sides(check: Inequality, instance: Instance) -> tuple[Fraction, Fraction, Fraction]:
     """A comparison's left side, right side and slack, with costs in the source's units."""
     unit = instance.scale if check.is_cost else 1

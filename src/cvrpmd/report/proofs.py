@@ -8,6 +8,7 @@ from typing import Any
 from cvrpmd.proofs.statements import BOTH, Argument, Proof, Statement
 from cvrpmd.rationals import fraction_text
 from cvrpmd.report.numbers import short
+from cvrpmd.report.text import PRINTED_RULE_NOTE
 
 _WIDTH = 80
 _DIGITS = 11  # enough for the printed constants
@@ -16,12 +17,6 @@ _NAMES: dict[Argument, str] = {
     "ours": "Our argument (not peer reviewed)",
 }
 _METHODS = {"rationals": "exact", "intervals": "interval", "z3": "Z3"}
-
-PRINTED_RULE_NOTE = (
-    "Lemma 8 is true as printed, but the sum that it bounds can be below the true cost. We judge "
-    "it on the corrected sum, for which the printed short/tall rule is not enough."
-)
-"""What to say wherever Lemma 8 fails under the printed rule."""
 
 
 def proof_text(proof: Proof) -> str:

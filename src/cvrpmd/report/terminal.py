@@ -8,11 +8,11 @@ from cvrpmd.claims.paper.pruning import HAS_DELTA, NO_DELTA
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.judging import PART_OF
 from cvrpmd.report import measures, tables
-from cvrpmd.report.facts import facts
-from cvrpmd.report.numbers import in_full, short, sides
-from cvrpmd.report.text import describe, facts_text, paint, wrap
+from cvrpmd.report.facts import cost_text, facts
+from cvrpmd.report.numbers import certain, in_full, sides
+from cvrpmd.report.text import PRINTED_RULE_NOTE, describe, facts_text, paint, wrap
 from cvrpmd.run import Run
-from cvrpmd.solution import Solution
+from cvrpmd.solution import Solution, optimum_excess
 from cvrpmd.verdict import ClaimResult, Verdict
 from cvrpmd.words import count, listed
 
@@ -62,11 +62,7 @@ def notes(verdict: Verdict, *, every_claim: bool = True) -> Iterator[str]:
 def fairness_notes(run: Run, failures: Iterable[ClaimResult]) -> Iterator[str]:
     """What a failure under the printed rule does and does not say about the paper."""
     if run.constants.short_rule == "printed" and any(r.id == "lemma-8" for r in failures):
-        yield wrap(
-            "Lemma 8 is true of the sum that the paper prints. But that sum is no upper bound, "
-            "and for the corrected sum the lemma needs the short/tall rule of its own proof.",
-            "  ",
-        )
+        yield wrap(PRINTED_RULE_NOTE, "  ")
 
 
 def solution_text(verdict: Verdict) -> str:
@@ -79,20 +75,23 @@ def solution_text(verdict: Verdict) -> str:
 def feasibility_text(verdict: Verdict) -> str:
     """Whether another solver's tours are feasible, and their cost."""
     instance, cost = verdict.run.instance, measures.cost(verdict)
-    if cost is None:
+    if cost is None or verdict.run.solution is None:
         failures = (failure_text(result, instance) for result in verdict.failures)
         return "\n\n".join(["NOT FEASIBLE", *failures])
     tours = count(len(measures.tours_by_id(verdict)), "tour")
-    figures = facts_text([("instance", describe(instance)), ("cost", short(cost, 9))])
+    figures = facts_text(
+        [("instance", describe(instance)), ("cost", cost_text(instance, verdict.run.solution, 9))]
+    )
     return f"FEASIBLE: {tours}, and each client is served once.\n\n{figures}"
 
 
-def optimum_text(instance: Instance, optimum: Solution) -> str:
+def optimum_text(instance: Instance, optimum: Solution, *, by_cbc: bool = True) -> str:
     """The optimum and its tours."""
+    cost = optimum.stated_cost(instance)
     figures = [
-        ("optimum", short(optimum.stated_cost(instance), 7)),
+        ("optimum", certain(cost - optimum_excess(instance, stated=True), cost)),
         ("instance", describe(instance)),
-        ("proved by", "python-mip, and again by an integer dynamic programme"),
+        ("proved by", "python-mip, and again by " * by_cbc + "an integer dynamic programme"),
     ]
     return f"{facts_text(figures)}\n\n{_tours(measures.named_tours(instance, optimum))}".rstrip()
 

@@ -19,6 +19,12 @@ _COLOURS = {
     "skipped": "2",
 }
 
+PRINTED_RULE_NOTE = (
+    "Lemma 8 is true as printed, but the sum that it bounds can be below the true cost. We judge "
+    "it on the corrected sum, for which the printed short/tall rule is not enough."
+)
+"""What to say wherever Lemma 8 fails under the printed rule."""
+
 
 def facts_text(rows: Iterable[tuple[str, str]]) -> str:
     """Labels and values in two columns."""

@@ -3,20 +3,14 @@
 A batch depends on its plan and number alone, so it gives the same result on any worker.
 """
 
-import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count
 from math import inf
 from time import monotonic
 from typing import NoReturn
-from unittest import mock
-
-import hypothesis
-from hypothesis.internal.conjecture.providers import HypothesisProvider
 
 from cvrpmd.algorithms.catalogue import named
 from cvrpmd.claims.evidence import UNKNOWN_LAW
@@ -28,7 +22,8 @@ from cvrpmd.search import watchdog
 from cvrpmd.search.boundary import press
 from cvrpmd.search.cases.dice import Dice
 from cvrpmd.search.cases.few_places import few_places
-from cvrpmd.search.families import Case, Family, as_run
+from cvrpmd.search.families import Case, as_run
+from cvrpmd.search.feeding import feed
 from cvrpmd.search.hard_cases import hard_cases
 from cvrpmd.search.outcomes import EXPECTED_COST, ratios
 from cvrpmd.search.plan import Goal, Search, Turn
@@ -39,13 +34,9 @@ from cvrpmd.search.trial import TINY, timed_out, trial
 from cvrpmd.search.watchdog import OverError, Watchdog
 from cvrpmd.verdict import Verdict
 
-PATCHED = (HypothesisProvider, "_maybe_draw_constant")
-"""The one private part of Hypothesis that a batch replaces. A test fails if it is renamed."""
-
 _LARGE_CASE_SECONDS = 4.0  # a slow stage need not be a wrong one, so such a case is only given up
 _SURELY_METRIC = 60  # nodes; checking the generators' metrics is cubic, and has its own test
 _MOST_PRESSED = {"lp": 8, "branchings": 16, "forest": 300, "splitting": 60}
-_ONE_AT_A_TIME = threading.Lock()
 
 
 def run_batch(
@@ -70,10 +61,9 @@ def run_batch(
     try:
         with probe.watchdog.running(search.has_guests):
             family, goal = probe.turn.family, probe.turn.goal
-            if family and family.build:
-                probe.roll(family)
-            elif family:
-                probe.draw(family)
+            if family:
+                plan = search.plan
+                feed(family, probe.key, size, plan.constants, plan.sizes, probe.examine)
             elif goal:
                 probe.press(goal, origin)
     except OverError as over:
@@ -102,45 +92,13 @@ class _Probe:
         self.search, self.size, self.turn = search, size, turn
         self.key = f"{search.plan.seed}/{number}"
         self.dice = Dice(self.key, search.plan.sizes)
-        self.is_over = lambda: monotonic() > deadline or stop()
+        self.is_over: Callable[[], bool] = lambda: monotonic() > deadline or stop()
         self.watchdog = Watchdog(self.is_over)
         self.totals = Totals()
         self.tried = self.offered = self.too_slow = 0
         self.out_of_time = False
         self.finding: Finding | None = None
         self.departure: Finding | None = None
-
-    def roll(self, family: Family) -> NoReturn:
-        """Wide cases, each from dice of its own."""
-        assert family.build
-        for index in count():
-            dice = Dice(f"{self.key}/{index}", self.search.plan.sizes)
-            self._examine(family.build(dice, self.search.plan.constants))
-        raise AssertionError
-
-    def draw(self, family: Family) -> None:
-        """Small cases, which Hypothesis steers toward the goal."""
-        assert family.draw
-
-        @hypothesis.seed(self.key)
-        @hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=self.size,
-            database=None,
-            deadline=None,
-            derandomize=False,
-            phases=[hypothesis.Phase.generate, hypothesis.Phase.target],
-            suppress_health_check=list(hypothesis.HealthCheck),
-            verbosity=hypothesis.Verbosity.quiet,
-        )
-        @hypothesis.given(family.draw(self.search.plan.constants))
-        def search(case: Case) -> None:
-            slack = self._examine(case)
-            if self.turn.goal:
-                hypothesis.target(-2.0 if slack is None else -float(slack))
-
-        with _repeatable():
-            search()
 
     def press(self, goal: Goal, origin: Callable[[Dice], Sketch] | None) -> NoReturn:
         """Few places, moved until the goal is as near as it gets."""
@@ -152,7 +110,7 @@ class _Probe:
 
         def score(sketch: Sketch) -> Fraction | None:
             if (key := (sketch, sketch.distances.tobytes())) not in seen:
-                seen[key] = self._examine(sketch, pressed=True)
+                seen[key] = self.examine(sketch, pressed=True)
             elif len(seen) < self.size // 50:  # so few cases fit the sizes that all are known
                 self._count_one()
             return seen[key]
@@ -163,7 +121,7 @@ class _Probe:
 
         press(score, fresh, dice, most, exactly=self.search.has_guests)
 
-    def _examine(self, drawn: Case, *, pressed: bool = False) -> Fraction | None:
+    def examine(self, drawn: Case, *, pressed: bool = False) -> Fraction | None:
         """Run and judge a case, and return how far it is from the goal."""
         seed = drawn.seed if pressed else self.dice.getrandbits(32)
         header = self.search.header(self.dice.choice(self.turn.algorithms), seed)
@@ -207,8 +165,12 @@ class _Probe:
         only = {name for name in siblings if PART_OF[name].stages == part.stages}
         until = case.start if case.start in ("forest", "pruning") else None
         verdict = self._trial(case, {*only, self.turn.goal.name, "stages.return"}, until)
-        news = verdict and (verdict.departures and not self.departure)
-        return self._trial(case) if news or (verdict and verdict.refutations) else verdict
+        if verdict is None:
+            return None
+        is_news = (
+            verdict.refutations or verdict.errors or (verdict.departures and not self.departure)
+        )
+        return self._trial(case) if is_news else verdict
 
     def _trial(
         self, case: Run, only: set[str] | None = None, until: str | None = None
@@ -249,7 +211,7 @@ class _Probe:
         return scores.get(goal.name) if goal else None
 
     def _describe(self, run: Run, *, departs: bool) -> dict[str, Fraction]:
-        """Note what a sound run reached. Its ratios are returned as scores: the higher the lower."""
+        """Note what a sound run reached. A ratio's score is its inverse."""
         plan, goal = self.search.plan, self.turn.goal
         found: dict[str, Fraction] = {}
         with suppress(LookupError, ValueError):  # under --claim, a record may not have been judged
@@ -262,18 +224,3 @@ class _Probe:
             tours = None if run.optimum else cheapest_known(run)
             self.totals.note_ratio(name, WorstRatio(value, run.instance, tours))
         return {name: 1 / value for name, value in found.items()}
-
-
-def _no_constant(*_: object, **__: object) -> None:
-    return None
-
-
-@contextmanager
-def _repeatable() -> Iterator[None]:
-    """Hypothesis mixes in numbers from whatever source files are imported, with no setting for it.
-
-    Workers import different files, so that has to be off for a seed to fix the examples. Should the
-    method be gone, the search still runs, and its findings are still replayed.
-    """
-    with _ONE_AT_A_TIME, mock.patch.object(*PATCHED, _no_constant, create=True):
-        yield

@@ -219,9 +219,9 @@ class _Campaign:
             yield f"the campaign was not stored whole: {self.journal.trouble}"
 
     def _undecided(self, batches: list[Batch], arose: dict[str, int]) -> str:
-        if blocked := next((batch.blocked for batch in batches if batch.blocked), ""):
-            if not any(batch.finished for batch in batches):
-                return f"{blocked} was still running when time was up"
+        blocked = next((batch.blocked for batch in batches if batch.blocked), "")
+        if blocked and not any(batch.finished for batch in batches):
+            return f"{blocked} was still running when time was up"
         if any(not task.shrink for task in self.given_up) and self.search.has_guests:
             return "a worker was still inside your code when time was up, and had to be killed"
         if not any(arose.values()):

@@ -20,7 +20,7 @@ _PACKAGE = __name__.partition(".")[0]
 
 def fingerprints(stages: Stages, claims: Iterable[Claim]) -> tuple[str, ...]:
     """A line for each of the user's stages and claims, which changes whenever its code may have."""
-    named = [(name, getattr(stages, name)) for name in stages.replaced()]
+    named: list[tuple[str, object]] = [(name, getattr(stages, name)) for name in stages.replaced()]
     named += [(claim.id, claim.check) for claim in claims]
     return tuple(f"{name} {_checksum(function)}" for name, function in named)
 

@@ -78,6 +78,10 @@ class Search:
     stages: Stages
     own: tuple[Claim, ...] = ()
 
+    def __reduce__(self) -> tuple[type["Search"], tuple[object, ...]]:
+        """What was worked out and cached stays behind."""
+        return Search, (self.plan, self.stages, self.own)
+
     @property
     def has_guests(self) -> bool:
         """Whether any of the code that runs is the user's."""
@@ -233,5 +237,5 @@ class Search:
 def _start_for(stage: CallName) -> StageName:
     """The latest start of a generated case at which the stage runs."""
     if stage in ("forest", "pruning", "splitting"):
-        return stage  # type: ignore[return-value]
+        return stage
     return "branchings" if stage in ("preflow", "branchings", "paths") else "lp"

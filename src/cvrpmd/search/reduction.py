@@ -260,8 +260,8 @@ def _lighter(preflow: Preflow) -> Iterator[Preflow]:
     def valid(flow: dict[Arc, Fraction]) -> bool:
         excess: Counter[Node] = Counter()
         for (tail, head), amount in flow.items():
-            excess.update({head: amount})  # type: ignore[arg-type]
-            excess.subtract({tail: amount})  # type: ignore[arg-type]
+            excess.update({head: amount})
+            excess.subtract({tail: amount})
         return all(amount >= 0 for node, amount in excess.items() if node != preflow.root)
 
     flows = [dict.fromkeys(preflow.flow, Fraction(1))]

@@ -26,7 +26,7 @@ _STARTING_SECONDS = 30
 
 
 def repeats(search: Search, finding: Finding, stop: Callable[[], bool]) -> bool | None:
-    """Whether the claim goes wrong there too. ``None`` if the user's code cannot be loaded there."""
+    """Whether the claim goes wrong there too. ``None`` if the user's code cannot be loaded."""
     homes = homes_of([search.stages, *search.own])
     try:
         job = pickle.dumps((search, case_of(finding.run), finding.claim))

@@ -19,7 +19,7 @@ class _TooLongError(BaseException):
 
 
 class Watchdog:
-    """Counts ticks of a timer, not seconds, so that a suspended machine is not held against a stage.
+    """Counts a timer's ticks, not seconds, so that a suspended machine is no fault of a stage.
 
     Signals reach only the main thread, and only on Unix. Elsewhere it lets everything run.
     """

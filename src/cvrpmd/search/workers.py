@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from cvrpmd.errors import InputError, UndecidedError
+from cvrpmd.report.streams import divert_prints
 
 Job = Callable[[Callable[[], bool]], Any]
 """Work to do, given a function that says when to stop early."""
@@ -124,14 +125,20 @@ class _Cluster(Workers):
 
 
 def _pool() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+    # The pool starts a helper process, which a hang-up would kill unless it begins with it blocked.
+    held = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP]) if os.name == "posix" else None
+    try:
+        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+    finally:
+        if held is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, held)
 
 
 def _start_worker() -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # the campaign decides what these end
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
-    os.dup2(2, 1)  # a stage's prints must not mix with the results
+    divert_prints()  # a stage's prints must not mix with the results
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -1,6 +1,7 @@
 """What a user's tests import: contracts, the search, test cases and Hypothesis strategies."""
 
 from cvrpmd.search.campaign import falsify
+from cvrpmd.search.counter_models import find_instances
 from cvrpmd.search.results import Findings
 from cvrpmd.search.sizes import Sizes
 from cvrpmd.testing import strategies
@@ -15,6 +16,7 @@ __all__ = [
     "check_claim",
     "check_stage",
     "falsify",
+    "find_instances",
     "load_case",
     "places",
     "strategies",

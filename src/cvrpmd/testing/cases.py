@@ -77,16 +77,24 @@ def places(
         raise InputError(f"each place holds a whole number of nodes from 1, unlike {dict(counts)}")
     if any(type(length) is not int or not 0 <= length <= MAX_DISTANCE for length in roads.values()):
         raise InputError(f"a road's length is a whole number from 0 to {MAX_DISTANCE:.0e}")
-    edges = [(*route(ends), length) for ends, length in roads.items()]
+    edges = [(route(ends)[0], route(ends)[1], length) for ends, length in roads.items()]
     if graph_metric(len(names), [*((a, b, 0) for a, b, _ in edges), (0, 0, 1)]).any():
         raise InputError("the roads do not join all places")
     sketch = Sketch(
-        graph_metric(len(names), edges),  # type: ignore[arg-type]
-        *(tuple(counts.values()), route(depots), capacity, start, tuple(map(route, paths))),
-        frozendict(zip(route(forest), route(forest.values()), strict=True)),
-        *(frozenset(route(chains)), frozenset(route(served))),
-        tuple((weight, route(way)) for weight, way in mixture),
-        *(route(planted), dealt, scale, seed),
+        distances=graph_metric(len(names), edges),
+        counts=tuple(counts.values()),
+        depots=route(depots),
+        capacity=capacity,
+        start=start,
+        paths=tuple(map(route, paths)),
+        forest=frozendict(zip(route(forest), route(forest.values()), strict=True)),
+        chains=frozenset(route(chains)),
+        served=frozenset(route(served)),
+        mixture=tuple((weight, route(way)) for weight, way in mixture),
+        planted=route(planted),
+        dealt=dealt,
+        scale=scale,
+        seed=seed,
     )
     _require_every_client_once(sketch)
     like = Run(NOWHERE, constants, algorithm, ratio=claimed(ratio, algorithm))

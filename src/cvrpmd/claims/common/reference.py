@@ -17,6 +17,8 @@ def is_the_same_instance(instance: Instance, reference: Instance) -> Checks:
     yield equal(instance.capacity, reference.capacity, "k in the run and in the instance")
     yield equal(instance.scale, reference.scale, "the scale of the run and of the instance")
     yield equal(instance.rounded_up, reference.rounded_up, "whether distances were rounded up")
+    if instance.source is not None:  # runs of format version 1 have none
+        yield equal(instance.source != reference.source, 0, "the source's own numbers differ")
     pairs = [(instance.distances, reference.distances), (_stated(instance), _stated(reference))]
     for ours, theirs in pairs:
         rows = np.flatnonzero((ours != theirs).any(axis=1)).tolist()

@@ -75,6 +75,6 @@ def allows_leaving(constants: Constants, capacity: int, size: int, cost: int, ra
 
 
 def self_paying_cost(constants: Constants, size: int, capacity: int) -> Fraction:
-    """The cost from which a group of this size at ``REMOTE`` is sure to pay for a tour of its own."""
+    """The cost from which a group of this size at ``REMOTE`` is sure to pay for its own tour."""
     unpaid = max(1 - Fraction(size, capacity) / constants.beta, Fraction(1, 1000))
     return 2 * REMOTE * unpaid / max(constants.alpha - 2, Fraction(1, 10))

@@ -47,7 +47,7 @@ def tree_shape(dice: Dice, size: int) -> list[int]:
 def _norm(dice: Dice, points: Matrix) -> Matrix:
     steps = [np.abs(axis[:, None] - axis) for axis in points.T]
     if dice.chance(0.4):  # rounded up, so still a metric; these squares are exact in floats
-        return np.ceil(np.sqrt(sum(step * step for step in steps))).astype(np.int64)
+        return np.asarray(np.ceil(np.sqrt(np.sum(np.square(steps), axis=0))), dtype=np.int64)
     matrix: Matrix = np.sum(steps, axis=0) if dice.chance(0.7) else np.max(steps, axis=0)
     return matrix
 
