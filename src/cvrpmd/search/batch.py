@@ -10,7 +10,6 @@ from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from time import monotonic
-from typing import NoReturn
 
 from cvrpmd.algorithms.catalogue import named
 from cvrpmd.claims.evidence import UNKNOWN_LAW
@@ -36,6 +35,8 @@ from cvrpmd.verdict import Verdict
 
 _LARGE_CASE_SECONDS = 4.0  # a slow stage need not be a wrong one, so such a case is only given up
 _SURELY_METRIC = 60  # nodes; checking the generators' metrics is cubic, and has its own test
+_ROUND = 60  # examples from which one descent starts
+_STEPS = 8  # at most, for each example
 _MOST_PRESSED = {"lp": 8, "branchings": 16, "forest": 300, "splitting": 60}
 
 
@@ -95,61 +96,67 @@ class _Probe:
         self.is_over: Callable[[], bool] = lambda: monotonic() > deadline or stop()
         self.watchdog = Watchdog(self.is_over)
         self.totals = Totals()
-        self.tried = self.offered = self.too_slow = 0
+        self.tried = self.too_slow = 0
         self.out_of_time = False
         self.finding: Finding | None = None
         self.departure: Finding | None = None
 
-    def press(self, goal: Goal, origin: Callable[[Dice], Sketch] | None) -> NoReturn:
-        """Few places, moved until the goal is as near as it gets."""
-        plan, dice, seen = self.search.plan, self.dice, {}
+    def press(self, goal: Goal, origin: Callable[[Dice], Sketch] | None) -> None:
+        """Cases of few places, of which the most promising are moved toward the goal."""
+        plan, dice = self.search.plan, self.dice
+        seen: dict[tuple[Sketch, bytes], Fraction | None] = {}
         most = _MOST_PRESSED.get(goal.start, 700)
         if goal.start == "lp" and "lp" not in named(goal.algorithm).stages:
             most = dice.choice([8, 150])
         most = min(most, plan.sizes.clients)
 
         def score(sketch: Sketch) -> Fraction | None:
-            if (key := (sketch, sketch.distances.tobytes())) not in seen:
-                seen[key] = self.examine(sketch, pressed=True)
-            elif len(seen) < self.size // 50:  # so few cases fit the sizes that all are known
-                self._count_one()
-            return seen[key]
+            key = sketch, sketch.distances.tobytes()
+            if key not in seen and len(seen) < _STEPS * self.size:
+                seen[key] = self.examine(sketch, pressed=True, counted=False)
+            return seen.get(key)
 
-        def fresh() -> Sketch:
-            sketch = origin(dice) if origin else few_places(dice, plan.constants, goal.start, most)
-            return replace(sketch, seed=dice.getrandbits(32))
+        for first in range(0, self.size, _ROUND):
+            starts = []
+            for _ in range(min(_ROUND, self.size - first)):
+                made = (
+                    origin(dice) if origin else few_places(dice, plan.constants, goal.start, most)
+                )
+                sketch = replace(made, seed=dice.getrandbits(32))
+                if (slack := self.examine(sketch, pressed=True)) is not None:
+                    starts.append((sketch, slack))
+            press(starts, score, dice, most, exactly=self.search.has_guests)
 
-        press(score, fresh, dice, most, exactly=self.search.has_guests)
+    def examine(
+        self, drawn: Case, *, pressed: bool = False, counted: bool = True
+    ) -> Fraction | None:
+        """Run and judge a case, and return how far it is from the goal.
 
-    def examine(self, drawn: Case, *, pressed: bool = False) -> Fraction | None:
-        """Run and judge a case, and return how far it is from the goal."""
+        The steps by which an example is pressed are not counted as further examples.
+        """
+        if self.is_over():
+            self.out_of_time = True
+            raise OverError
         seed = drawn.seed if pressed else self.dice.getrandbits(32)
-        header = self.search.header(self.dice.choice(self.turn.algorithms), seed)
-        case = as_run(drawn, header)
+        case = as_run(drawn, self.search.header(self.dice.choice(self.turn.algorithms), seed))
         sketch = replace(drawn, seed=seed) if isinstance(drawn, Sketch) else None
         if case is None or not self._admits(case):
-            self._count_one(free=True)
             return None
-        self._count_one()
         verdict = self._pressed_trial(case) if pressed else self._trial(case)
         if verdict is None:
             return None
-        self.tried += 1
-        slack = self._tally(verdict, sketch if pressed else None)
+        if counted or verdict.refutations or verdict.errors:
+            self.tried += counted
+            for result in verdict.claims:
+                self.totals.arose[result.id] += result.status in ("holds", "fails")
+            self.totals.skipped[UNKNOWN_LAW] += any(r.reason == UNKNOWN_LAW for r in verdict.claims)
+        slack = self._tally(verdict, sketch if pressed else None, counted)
         if grave := (*verdict.refutations, *verdict.errors):
             self.finding = Finding.of(verdict, grave[0], sketch)
             raise OverError
         if verdict.departures and self.departure is None:
             self.departure = Finding.of(verdict, verdict.departures[0], sketch)
         return slack
-
-    def _count_one(self, *, free: bool = False) -> None:
-        """End the batch if its time or its cases are spent. Unfit cases are free, up to a point."""
-        self.offered += 1 if free else 10
-        self.out_of_time = self.offered <= 20 * self.size and self.is_over()
-        if self.tried >= self.size or self.offered > 20 * self.size or self.out_of_time:
-            self.out_of_time &= self.tried < self.size
-            raise OverError
 
     def _admits(self, case: Run) -> bool:
         quick_enough = not self.too_slow or len(case.instance.clients) < self.too_slow
@@ -192,11 +199,10 @@ class _Probe:
             return None
         return verdict
 
-    def _tally(self, verdict: Verdict, witness: Sketch | None) -> Fraction | None:
+    def _tally(self, verdict: Verdict, witness: Sketch | None, counted: bool) -> Fraction | None:
         run, totals, goal = verdict.run, self.totals, self.turn.goal
         scores = {}
         for result in verdict.claims:
-            totals.arose[result.id] += result.status in ("holds", "fails")
             slack = least_slack([result])
             if result.status == "fails":
                 slack = result.closest.relative_slack if result.closest else Fraction(-1)
@@ -205,18 +211,17 @@ class _Probe:
             if slack is not None:
                 totals.note_slack(result.id, slack, witness)
                 scores[result.id] = slack
-        totals.skipped[UNKNOWN_LAW] += any(r.reason == UNKNOWN_LAW for r in verdict.claims)
         if not (verdict.refutations or verdict.errors):
-            scores.update(self._describe(run, departs=bool(verdict.departures)))
+            scores.update(self._describe(run, as_printed=counted and not verdict.departures))
         return scores.get(goal.name) if goal else None
 
-    def _describe(self, run: Run, *, departs: bool) -> dict[str, Fraction]:
+    def _describe(self, run: Run, *, as_printed: bool) -> dict[str, Fraction]:
         """Note what a sound run reached. A ratio's score is its inverse."""
         plan, goal = self.search.plan, self.turn.goal
         found: dict[str, Fraction] = {}
         with suppress(LookupError, ValueError):  # under --claim, a record may not have been judged
             self.totals.reached |= Counter(extents(run))
-            if not (plan.claims or departs or (plan.guarantees and plan.replaced)):
+            if as_printed and not (plan.claims or (plan.guarantees and plan.replaced)):
                 self.totals.hard.update(hard_cases(run))
             if not plan.claims or plan.ratio:
                 found = ratios(run, enumerated=bool(goal and goal.name == EXPECTED_COST))

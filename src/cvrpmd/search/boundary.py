@@ -8,7 +8,8 @@ what the decision is. That makes it work for a user's stages and claims as it do
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import NoReturn, TypeAlias
+from itertools import product
+from typing import TypeAlias
 
 from cvrpmd.search.cases.dice import Dice
 from cvrpmd.search.cases.metrics import graph_metric
@@ -22,33 +23,33 @@ _Move: TypeAlias = Callable[[Fraction], Sketch | None]
 
 _Bundle: TypeAlias = tuple[tuple[Place, Place], ...]
 
-_STARTS = 60
+_FINALISTS = 3
 _PROBES = tuple(map(Fraction, ("1/2", "-1/3", "1/24", "-1/24", "1/400")))
+_GROWING_PAINS = Fraction(1, 50)  # the slack that a larger k may lose at first
 _LARGE_K = 300  # beyond this, what rounding to whole clients leaves is well under 1%
 
 
 def press(
-    score: Score, fresh: Callable[[], Sketch], dice: Dice, most_clients: int, *, exactly: bool
-) -> NoReturn:
-    """Descend from the best of some fresh cases, again and again, until ``score`` raises.
+    starts: list[tuple[Sketch, Fraction]],
+    score: Score,
+    dice: Dice,
+    most_clients: int,
+    exactly: bool,
+) -> None:
+    """Descend from the best of some cases, which come with their scores.
 
     With ``exactly``, a flip is also found to the last unit of distances too long for a float.
     """
-    while True:
-        climbs = []
-        for _ in range(_STARTS):
-            if (slack := score(sketch := fresh())) is not None:
-                climbs.append(_Climb(score, sketch, slack, dice, most_clients))
-        finalists = sorted(climbs, key=lambda climb: climb.slack)[:2]
-        for climb in finalists:
-            climb.sweep(halvings=4)
-        if finalists:
-            best = min(finalists, key=lambda climb: climb.slack)
-            best.sweep(halvings=6)
-            if exactly:
-                best.find_flip_exactly()
-            while best.grow():
-                best.sweep(halvings=8, only_useful=True)
+    ranked = sorted(starts, key=lambda start: start[1])[:_FINALISTS]
+    finalists = [_Climb(score, sketch, slack, dice, most_clients) for sketch, slack in ranked]
+    for climb in finalists:
+        climb.sweep(halvings=3)
+    if finalists:
+        best = min(finalists, key=lambda climb: climb.slack).along_the_ridge()
+        if exactly:
+            best.find_flip_exactly()
+        while best.grow():
+            best.sweep(halvings=7, only_useful=True)
 
 
 class _Climb:
@@ -73,15 +74,36 @@ class _Climb:
             if not only_useful or roads in self.useful:
                 self._stretch(roads, halvings)
 
+    def along_the_ridge(self) -> "_Climb":
+        """At a flip no one road can help. But one can give way, and let another go further."""
+        best = self
+        for road in self.dice.sample(list(self.roads), min(4, len(self.roads))):
+            for share in (Fraction(-1), Fraction(1)):
+                moved = best._lengths(best.roads, (road,))(share)
+                if moved is None or (slack := self.score(moved)) is None or slack == best.slack:
+                    continue
+                other = _Climb(self.score, moved, slack, self.dice, self.most_clients)
+                other.roads = _stretched(best.roads, (road,), share)
+                for bundle in sorted(best.useful - {(road,)}):
+                    other._stretch(bundle, halvings=3)
+                if other.slack < best.slack:
+                    other.useful |= best.useful
+                    best = other
+        return best
+
     def grow(self) -> bool:
         """Multiply k and the crowds alike, which keeps every load and leaves finer steps."""
         old = self.sketch
         if old.capacity >= _LARGE_K:
             return False
-        for factor, spare in ((4, 1), (4, 0), (4, -1), (2, 1), (2, -1)):
-            counts = tuple(many * factor if many > 1 else 1 for many in old.counts)
-            larger = replace(old, counts=counts, capacity=factor * old.capacity + spare)
-            if self._offer(larger, or_equal=True):
+        largest = max(old.clients, key=old.counts.__getitem__)
+        singles = sum(old.counts[place] == 1 for place in old.forest or old.clients)
+        for factor, spare, made_up in product((4, 2), (1, 0, -1), dict.fromkeys((singles, 0, 1))):
+            # A single client stays single, and the largest crowd may make up for that.
+            counts = [many * factor if many > 1 else 1 for many in old.counts]
+            counts[largest] += (factor - 1) * made_up
+            larger = replace(old, counts=tuple(counts), capacity=factor * old.capacity + spare)
+            if self._offer(larger, margin=_GROWING_PAINS):
                 return True
         return False
 
@@ -162,12 +184,12 @@ class _Climb:
                 bad = middle
         return good
 
-    def _offer(self, sketch: Sketch | None, *, or_equal: bool = False) -> bool:
+    def _offer(self, sketch: Sketch | None, *, margin: Fraction = Fraction(0)) -> bool:
         self._latest = None
         if sketch is None or sum(sketch.counts) - len(sketch.depots) > self.most_clients:
             return False
         self._latest = slack = self.score(sketch)
-        if slack is None or slack > self.slack or (slack == self.slack and not or_equal):
+        if slack is None or slack >= self.slack + margin:
             return False
         self.sketch, self.slack = sketch, slack
         return True

@@ -81,26 +81,26 @@ def as_run(case: Case, like: Run) -> Run | None:
 _SAMPLING: tuple[CallName, ...] = ("preflow", "branchings", "paths")
 _WHOLE: tuple[CallName, ...] = ("forest", "tsp", "algorithm")
 FAMILIES = (
-    Family("forests", "pruning", ("pruning", "splitting"), 200, runs.hung_forests),
-    Family("paths-with-trees", "splitting", ("splitting",), 200, runs.leftovers),
-    Family("wide-forests", "pruning", ("pruning",), 100, build=wide_trees.forests),
+    Family("forests", "pruning", ("pruning", "splitting"), 100, runs.hung_forests),
+    Family("paths-with-trees", "splitting", ("splitting",), 100, runs.leftovers),
+    Family("wide-forests", "pruning", ("pruning",), 60, build=wide_trees.forests),
     Family("wide-paths", "splitting", ("splitting",), 50, build=wide_trees.leftovers),
     Family(
         "lp-solutions",
         "branchings",
         (*_SAMPLING, "forest", "pruning", "splitting"),
-        100,
+        50,
         runs.lp_mixtures,
     ),
     Family("wide-lp-solutions", "branchings", _SAMPLING, 25, build=wide.lp_mixtures),
     Family("preflows", "branchings", ("branchings",), 200, runs.bare_preflows, bare=True),
-    Family("wide-preflows", "branchings", ("branchings",), 50, build=wide.preflows, bare=True),
-    Family("samples", "forest", ("forest",), 200, runs.samples),
-    Family("wide-samples", "forest", ("forest",), 50, build=wide.samples),
-    Family("instances", "lp", ("lp", *_SAMPLING), 100, runs.tiny, solves_lp=True),
+    Family("wide-preflows", "branchings", ("branchings",), 100, build=wide.preflows, bare=True),
+    Family("samples", "forest", ("forest",), 100, runs.samples),
+    Family("wide-samples", "forest", ("forest",), 80, build=wide.samples),
+    Family("instances", "lp", ("lp", *_SAMPLING), 50, runs.tiny, solves_lp=True),
     Family("wide-instances", "lp", ("lp",), 15, build=wide.for_the_lp, solves_lp=True),
-    Family("rivals", "lp", _WHOLE, 200, runs.larger),
-    Family("planted", "lp", _WHOLE, 50, build=wide.planted),
+    Family("rivals", "lp", _WHOLE, 100, runs.larger),
+    Family("planted", "lp", _WHOLE, 100, build=wide.planted),
 )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, zip_longest
+from itertools import chain
 from typing import NamedTuple
 
 from cvrpmd.algorithms.catalogue import ALGORITHMS, named, scope_of
@@ -23,8 +23,8 @@ from cvrpmd.search.families import FAMILIES, NOWHERE, Family
 from cvrpmd.search.outcomes import ratio_names
 from cvrpmd.search.sizes import Sizes
 
-_PRESS_SIZES: dict[StageName, int] = {"lp": 150, "branchings": 150, "splitting": 300}
-_PRESS_SIZE = 500
+_PRESS_SIZES: dict[StageName, int] = {"lp": 15, "branchings": 20, "pruning": 180}
+_PRESS_SIZE = 60
 _WITH_DELTA = {"lemma-6.share", "claim-1.share", "case-1", "case-2"}
 _WITHOUT_DELTA = {"tight.leftover", "tight.two-groups"}
 
@@ -120,7 +120,7 @@ class Search:
     def pressing(self, goal: Goal) -> Turn:
         """The batch that presses a goal."""
         slow = goal.start != "lp" or "lp" in named(goal.algorithm).stages
-        size = _PRESS_SIZES.get(goal.start, _PRESS_SIZE) if slow else _PRESS_SIZE // 2
+        size = _PRESS_SIZES.get(goal.start, _PRESS_SIZE) if slow else _PRESS_SIZE
         return Turn(size, None, (goal.algorithm,), goal)
 
     @cached_property
@@ -182,7 +182,11 @@ class Search:
             and STAGES.index(family.start) <= earliest
             and claim_id in self._due(family, named(name))
         )
-        return max(fitting, key=lambda goal: STAGES.index(goal.start), default=None)
+
+        def ease(goal: Goal) -> tuple[int, bool]:
+            return STAGES.index(goal.start), not named(goal.algorithm).members
+
+        return max(fitting, key=ease, default=None)
 
     def _ratio_goals(self) -> Iterator[Goal]:
         changed_late = not {*self.plan.replaced} <= {"lp", "tsp", "algorithm"}
@@ -203,11 +207,14 @@ class Search:
 
     @cached_property
     def _cycle(self) -> list[Family | None]:
-        """Each family once, with a goal to press after every other one."""
+        """Each family once, with goals to press in between."""
         families = list(self.families)
-        presses = [None] * min(len(self.goals), max(1, len(families) * 2 // 3))
-        pairs = zip_longest(families, presses, fillvalue=NotImplemented)
-        return [each for pair in pairs for each in pair if each is not NotImplemented]
+        presses = min(2 * len(self.goals), 3 * len(families) // 2)
+        cycle: list[Family | None] = []
+        for index, family in enumerate(families):
+            due = -(-presses * (index + 1) // len(families)) - cycle.count(None)
+            cycle += [family, *[None] * due]
+        return cycle
 
     @property
     def _algorithms(self) -> list[Algorithm]:

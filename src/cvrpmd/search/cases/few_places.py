@@ -17,13 +17,17 @@ _FAR = 10**6
 def few_places(dice: Dice, constants: Constants, start: StageName, most_clients: int) -> Sketch:
     """Two to six places of clients, joined by few roads, as the input of the stage ``start``."""
     depots = min(dice.sizes.depots, dice.choice([1, 1, 2]))
-    size = depots + min(most_clients, dice.choice([2, 3, 3, 3, 4, 4, 5, 6]))
-    capacity = min(dice.sizes.capacity, dice.spread(3, max(3, min(most_clients, 25))))
+    size = depots + max(2, min(most_clients, dice.choice([2, 3, 3, 3, 4, 4, 5, 6])))
+    capacity = min(dice.sizes.capacity, dice.randint(3, max(3, min(most_clients, 30))))
     far = min(_FAR, max(1, dice.sizes.distance // 16))
     clients = range(depots, size)
 
     def length() -> int:
-        return 0 if dice.chance(0.2) else dice.spread(far // 30 + 1, 2 * far)
+        return (
+            0
+            if dice.chance(0.25)
+            else dice.spread(far // 20 + 1, dice.choice([1, 1, 6]) * far // 3 + 1)
+        )
 
     above = {place: dice.randrange(depots, place) for place in clients[1:]}
     roads = [(place, upper, length()) for place, upper in above.items()]
@@ -32,12 +36,16 @@ def few_places(dice: Dice, constants: Constants, start: StageName, most_clients:
     roads += [(depot, dice.choice(clients), far) for depot in range(depots)]
     roads += [(*dice.sample(range(size), 2), length())] * dice.chance(0.2)  # type: ignore[list-item]
 
+    covered = clients[: dice.choice([1, 1, 1, 1, 2, len(clients), 0])]
+    hanging = clients[len(covered) :]
     counts = [1] * size
-    for place in dice.sample(
-        clients, dice.choice([1, 1, 2, 2, len(clients)]) if clients[1:] else 1
-    ):
+    # Mostly one crowd brings all that hang to a threshold. Otherwise each crowd is near one.
+    crowds, others = [dice.choice(hanging or clients)], max(0, len(hanging) - 1)
+    if dice.chance(0.4):
+        crowds, others = dice.sample(clients, dice.randint(2, len(clients))), dice.choice([0, 1])
+    for place in crowds:
         room = most_clients + depots - sum(counts) + 1
-        counts[place] = min(room, dice.group_size(capacity, constants))
+        counts[place] = max(1, min(room, dice.group_size(capacity, constants) - others))
     sketch = Sketch(graph_metric(size, roads), tuple(counts), tuple(range(depots)), capacity, start)
 
     if start == "lp":
@@ -48,7 +56,6 @@ def few_places(dice: Dice, constants: Constants, start: StageName, most_clients:
             for _ in range(dice.randint(1, 3))
         )
         return replace(sketch, mixture=tuple(routes))
-    covered = clients[: dice.choice([1, 1, 1, 2, len(clients), 0])]
     paths = ((dice.randrange(depots), *covered),) if covered else ()
-    forest = {place: above.get(place, 0) for place in clients[len(covered) :]}
+    forest = {place: above.get(place, 0) for place in hanging}
     return replace(sketch, paths=paths, forest=frozendict({} if start == "forest" else forest))
