@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from cvrpmd import PAPER, Instance, Run
 from cvrpmd.records import Forest, Path, Tree
+from cvrpmd.search.cases.inputs import sampling_of
 from cvrpmd.search.cases.metrics import graph_metric
-from cvrpmd.search.cases.runs import sampling_of
 
 
 def line(*places, depots=(0,), capacity=3):

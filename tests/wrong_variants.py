@@ -16,7 +16,8 @@ from cvrpmd.claims import judge
 from cvrpmd.lp import printed, solve_printed_lp
 from cvrpmd.records import Forest, Tree
 from cvrpmd.search.batch import run_batch
-from cvrpmd.search.plan import BATCH_SIZE, Plan
+from cvrpmd.search.campaign import planned
+from cvrpmd.search.sizes import Sizes
 from cvrpmd.stages import branchings, groups, paths, pruning, splitting, splitting_off
 
 OURS = Stages(lp=solve_printed_lp)
@@ -35,9 +36,9 @@ class Variant:
 def witness(variant, claim):
     """A run of the variant on which the claim fails, found by the seeded search."""
     wrong = Stages(**{variant.stage: variant.function})
-    plan = Plan(variant.constants, None, frozenset([claim]), (variant.stage,), seed=0)
-    for number in range(20):
-        if finding := run_batch(plan, wrong, number, BATCH_SIZE).finding:
+    search = planned(variant.constants, wrong, [claim], sizes=Sizes(clients=120, depots=20))
+    for number in range(60):
+        for finding in run_batch(search, number, search.turn(number).size).findings:
             fault = finding.run.fault
             assert not (fault and "AssertionError" in fault.message), fault.message
             if claim in {result.id for result in judge(finding.run).failures}:
@@ -206,14 +207,14 @@ VARIANTS = [
     ),
     variant(
         "repeated clients kept",
-        edit("paths", paths.sample_paths, " if client in uncovered]", "]"),
+        edit("paths", paths.paths_of, " if client in uncovered]", "]"),
         "paths.c",
     ),
     variant(
         "a path with a repeated client thrown away",
         edit(
             "paths",
-            paths.sample_paths,
+            paths.paths_of,
             "if client in uncovered]",
             "if uncovered.issuperset(whole.clients)]",
         ),
@@ -223,7 +224,7 @@ VARIANTS = [
         "emptied paths kept",
         edit(
             "paths",
-            paths.sample_paths,
+            paths.paths_of,
             "if client in uncovered]:",
             "if client in uncovered]:\n            pass\n        if True:",
         ),
@@ -256,7 +257,7 @@ VARIANTS = [
         "shortened paths keep their old cost",
         edit(
             "paths",
-            paths.sample_paths,
+            paths.paths_of,
             "Path.through(instance, whole.depot, fresh)",
             "Path(whole.depot, tuple(fresh), whole.cost)",
         ),
@@ -295,7 +296,9 @@ VARIANTS = [
     ),
     variant(
         "no two-group tour",
-        edit("pruning", pruning._first_two_group_tour, "return step, group, partner", "pass"),
+        edit(
+            "pruning", pruning.candidate_tours, "yield from two_group_tours(instance, hub)", "pass"
+        ),
         "lemma-6.size",
         "sharing.one-split",
         "lemma-7.tree",
@@ -317,12 +320,12 @@ VARIANTS = [
     ),
     variant(
         "A chosen by smallest ℓ",
-        edit("pruning", pruning.two_group_tour, "reverse=True", "reverse=False"),
+        edit("pruning", pruning.two_group_tours, "reverse=True", "reverse=False"),
         "pruning.two-groups",
     ),
     variant(
         "A one client too large",
-        edit("pruning", pruning.two_group_tour, "instance.capacity -", "instance.capacity + 1 -"),
+        edit("pruning", pruning.two_group_tours, "instance.capacity -", "instance.capacity + 1 -"),
         "pruning.serves",
         "tours.feasible",
     ),
@@ -373,7 +376,12 @@ VARIANTS = [
     ),
     variant(
         "no pruning at a root that is not overfull",
-        edit("pruning", pruning.prune, " or hub == tree.root", ""),
+        edit(
+            "pruning",
+            pruning.prune,
+            "if tree.overfull(node) or node == tree.root:",
+            "if tree.overfull(node):",
+        ),
         "lemma-6.size",
     ),
     variant(
@@ -436,12 +444,12 @@ VARIANTS = [
     ),
     variant(
         "a depot's tree lost",
-        edit("splitting", splitting.split, "(*paths, *empty)", "paths"),
+        edit("splitting", splitting._owners, "(*paths, *empty)", "paths"),
         "splitting.owners",
     ),
     variant(
         "a depot's tree served by each of its paths",
-        edit("splitting", splitting.split, "unowned.pop(node)", "unowned[node]"),
+        edit("splitting", splitting._owners, "unowned.pop(node)", "unowned[node]"),
         "splitting.owners",
     ),
     variant(
@@ -463,7 +471,7 @@ VARIANTS = [
         "one offset too few",
         edit(
             "splitting",
-            splitting._split_path,
+            splitting.split,
             "min(instance.capacity,",
             "min(instance.capacity - 1,",
         ),
@@ -471,7 +479,7 @@ VARIANTS = [
     ),
     variant(
         "the dearest offset kept",
-        edit("splitting", splitting._split_path, "min(costs)", "max(costs)"),
+        edit("splitting", splitting.split, "min(costs)", "max(costs)"),
         "splitting.best",
         "lemma-7",
         "corollary-2",

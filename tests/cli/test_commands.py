@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from cvrpmd.cli.arguments import ALGORITHMS, STAGES
-from cvrpmd.run import Algorithm, StageName
+from cvrpmd.cli.arguments import STAGES
+from cvrpmd.run import StageName
 
 
 def test_solve_prints_tours_cost_bound_and_gap(cli):
@@ -157,7 +157,7 @@ def test_help_loads_no_library_and_offers_what_the_library_has():
         "except SystemExit: assert not {'numpy', 'highspy', 'mip', 'z3'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
-    assert (Algorithm.__args__, StageName.__args__) == (ALGORITHMS, STAGES)
+    assert StageName.__args__ == STAGES
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")

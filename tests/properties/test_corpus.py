@@ -5,7 +5,7 @@ The cases are drawn once for a process, which makes this the quick way to judge 
 
 import pytest
 
-from cvrpmd.search.cases.runs import FAMILIES
+from cvrpmd.search.families import FAMILIES
 from cvrpmd.testing import assert_holds
 from tests.corpus import corpus
 

@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cvrpmd import Instance, codec, solve
-from cvrpmd.algorithms.pipeline import OURS, complete
+from cvrpmd.algorithms.pipeline import case_of, complete
 from cvrpmd.algorithms.tour_splitting import christofides, contracted_metric
 from cvrpmd.exact.dynamic_programme import optimal_cost
 from cvrpmd.formats.saved_run import document_run, run_document
 from cvrpmd.lp import solve_lp
 from cvrpmd.metric import closure
+from cvrpmd.running.functions import OURS
 from cvrpmd.search.as_code import regression_test
-from cvrpmd.search.trial import case_of
 from cvrpmd.testing import strategies
 
 fewer = settings(max_examples=settings().max_examples // 3)

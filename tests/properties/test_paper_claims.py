@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from cvrpmd import PAPER, TIGHT, Run, stages
 from cvrpmd.claims import CLAIMS, judge
 from cvrpmd.search.cases.metrics import KINDS
-from cvrpmd.search.cases.runs import FAMILIES
+from cvrpmd.search.families import FAMILIES
 from cvrpmd.search.hard_cases import HARD_CASES
 from cvrpmd.testing import assert_holds, falsify, strategies
 

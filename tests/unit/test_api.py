@@ -8,9 +8,9 @@ import pytest
 
 import cvrpmd
 from cvrpmd import PAPER, InputError, Instance, StageError, Stages, Tour, solve, verify
+from cvrpmd.algorithms import NAMES
 from cvrpmd.records import Forest
-from cvrpmd.run import Algorithm
-from cvrpmd.search.cases.flows import mixture
+from cvrpmd.search.cases.inputs import mixture
 from tests.builders import fractional, line
 
 CORNERS = {
@@ -27,7 +27,7 @@ CORNERS = {
 }
 
 
-@pytest.mark.parametrize("algorithm", Algorithm.__args__)
+@pytest.mark.parametrize("algorithm", NAMES)
 @pytest.mark.parametrize("name", CORNERS)
 def test_corner_cases_work(name, algorithm):
     result = verify(CORNERS[name], algorithm=algorithm)
@@ -70,7 +70,7 @@ def test_seeds_differ_and_the_deterministic_version_ignores_them():
 
 
 def test_best_is_the_cheapest_of_all():
-    others = [name for name in Algorithm.__args__ if name != "best"]
+    others = [name for name in NAMES if name != "best"]
     costs = [solve(cvrpmd.example(), algorithm=name).cost for name in others]
     assert solve(cvrpmd.example(), algorithm="best").cost == min(costs)
 

@@ -14,8 +14,8 @@ import cvrpmd
 from cvrpmd import Instance, Run, Solution, Stages, Tour
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.records import Forest, Preflow, Pruning, Sampling, Splitting, Tree
-from cvrpmd.report.charges import accounts
 from cvrpmd.report.html import page, write_report
+from cvrpmd.report.scenes import accounts
 from cvrpmd.verdict import Verdict
 
 NAME = '</title><img src=x onerror="alert(1)">' + "W" * 150

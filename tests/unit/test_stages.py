@@ -12,7 +12,7 @@ from cvrpmd import PAPER, PRINTED, InputError, solve, stages
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims import judge
 from cvrpmd.records import Block, Branching, Candidate, Path, Preflow, Tree
-from cvrpmd.search.cases.runs import FAMILIES
+from cvrpmd.search.families import FAMILIES
 from cvrpmd.stages.groups import Group, merged
 from cvrpmd.stages.splitting import is_tall, trunk_first_postorder, trunk_of
 from cvrpmd.stages.splitting_off import Network

@@ -19,7 +19,6 @@ from cvrpmd import Instance, standalone_check
 from cvrpmd.claims.dual_bound import certified_bound
 from cvrpmd.exact.dynamic_programme import optimal_solution
 from cvrpmd.formats.saved_run import document_run, run_document
-from cvrpmd.run import Algorithm
 from tests.builders import fractional
 
 FILE = Path(standalone_check.__file__)
