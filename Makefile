@@ -12,7 +12,7 @@ test: .venv/installed-test
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict src benchmarks examples/my_pruning.py
+	$(BIN)/mypy --strict src benchmarks examples/far_clients.py examples/my_pruning.py examples/my_algorithm.py
 	$(BIN)/lint-imports
 
 # Twenty times as many examples, really random, and then a search with a random seed.

@@ -1,48 +1,62 @@
-"""Two changes to the pruning stage: one that is sound, and one that only looks so.
+"""Changes to one decision of pruning or splitting: four that are sound, and one that looks so.
 
 From this folder:
 
-    cvrpmd falsify --stage pruning=my_pruning:prune_and_untangle --examples 1000
-    cvrpmd falsify --stage pruning=my_pruning:prune_single_groups
+    cvrpmd falsify --stage pruning=my_pruning:single_groups_only
+    cvrpmd falsify --stage pruning=my_pruning:pairs_first --guarantees
+    cvrpmd compare --stage splitting=my_pruning:split_by_programme
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, takewhile
+from functools import partial
 
-from cvrpmd import Constants, Instance, Tour
-from cvrpmd.records import Forest, PrunedTour, Pruning, Tree
-from cvrpmd.stages import prune
+from cvrpmd import Constants, Instance, stages
+from cvrpmd.records import Path, PrunedTour, Splitting, Tree
+from cvrpmd.stages import Hub
 
-
-def prune_and_untangle(instance: Instance, constants: Constants, forest: Forest) -> Pruning:
-    """Improve each pruned tour by one pass of 2-opt. No tour gets dearer, so all claims hold."""
-    pruning = prune(instance, constants, forest)
-    steps = (replace(step, tour=_untangled(instance, step.tour)) for step in pruning.steps)
-    return replace(pruning, steps=tuple(steps))
+single_groups_only = partial(stages.prune, candidates=stages.single_group_tours)
+"""Random points never seem to need a two-group tour. But without it, Lemma 6 fails."""
 
 
-def prune_single_groups(instance: Instance, constants: Constants, forest: Forest) -> Pruning:
-    """Stop at a tree's first two-group tour, since random points never seem to need one.
-
-    Two groups can each be too small to pay for a tour, and so Lemma 6 fails.
-    """
-    steps: list[PrunedTour] = []
-    leftover = []
-    for tree in forest.trees:
-        every_step = prune(instance, constants, Forest((tree,))).steps
-        singles = list(takewhile(lambda step: not step.partner, every_step))
-        steps += singles
-        served = {client for step in singles for client in step.tour.clients}
-        if kept := {node: above for node, above in tree.parent.items() if node not in served}:
-            leftover.append(Tree.of(instance, tree.root, kept))
-    return Pruning(tuple(steps), tuple(leftover))
+def _pairs_first(instance: Instance, hub: Hub) -> Iterator[PrunedTour]:
+    yield from stages.two_group_tours(instance, hub)
+    yield from stages.single_group_tours(instance, hub)
 
 
-def _untangled(instance: Instance, tour: Tour) -> Tour:
-    stops = [tour.depot, *tour.clients, tour.depot]
-    for first, last in combinations(range(1, len(stops) - 1), 2):
-        before, a, b, after = stops[first - 1], stops[first], stops[last], stops[last + 1]
-        now = instance.cost(before, a) + instance.cost(b, after)
-        if instance.cost(before, b) + instance.cost(a, after) < now:
-            stops[first : last + 1] = reversed(stops[first : last + 1])
-    return Tour.through(instance, tour.depot, stops[1:-1])
+pairs_first = partial(stages.prune, candidates=_pairs_first)
+
+
+def _with_the_hub(instance: Instance, hub: Hub) -> Iterator[PrunedTour]:
+    for step in stages.candidate_tours(instance, hub):
+        if hub.uncovered and len(step.tour.clients) < instance.capacity:
+            yield replace(step, tour=stages.linked_tour(instance, [hub.node, *step.tour.clients]))
+        yield step
+
+
+serve_the_hub = partial(stages.prune, candidates=_with_the_hub)
+
+
+def _filled_up(instance: Instance, hub: Hub) -> Iterator[PrunedTour]:
+    for group in hub.groups:
+        others = [other for other in hub.groups if other is not group]
+        lent = [client for other in others for client in other.uncovered]
+        borrowed = lent[: instance.capacity - len(group.uncovered)]
+        if borrowed:
+            tour = stages.linked_tour(instance, [*group.uncovered, *borrowed])
+            heads = tuple(head for other in others for head in other.heads)
+            yield PrunedTour(tour, hub.node, group.heads, heads, frozenset(borrowed))
+    yield from stages.candidate_tours(instance, hub)
+
+
+fill_from_all_groups = partial(stages.prune, candidates=_filled_up)
+
+
+def split_by_programme(
+    instance: Instance, constants: Constants, paths: Sequence[Path], trees: Sequence[Tree]
+) -> Splitting:
+    """The cheapest cuts of each sequence, in place of the cheapest offset."""
+    sequences = stages.sequences(instance, paths, trees)
+    return Splitting.of(
+        tour for each in sequences for tour in stages.split_optimally(instance, each)
+    )

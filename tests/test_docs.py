@@ -66,7 +66,7 @@ def test_the_table_of_claims_is_the_list_of_claims():
 @pytest.mark.parametrize("name", RECORD_FILES)
 def test_the_published_records_are_those_of_their_instances(name):
     """From the saved run, since an LP with several optima may be solved otherwise next time."""
-    path = ROOT / "examples" / "records" / RECORD_FILES[name]
+    path = ROOT / "examples" / "records" / f"{RECORD_FILES[name]}.json"
     result = cvrpmd.check(path.with_stem(f"{path.stem}-run"))
     assert (result.holds, result.run.instance) == (True, cvrpmd.read_instance(path))
     page = text(ROOT / "docs" / "changing-a-stage.md")

@@ -115,6 +115,14 @@ def stars(instance, uncovered):
     return Forest(tuple(Tree.of(instance, root, parent) for root, parent in below.items()))
 
 
+def scribbling(instance, uncovered):
+    forest = stages.cheapest_forest(instance, uncovered)
+    instance.distances.setflags(write=True)
+    for tree in forest.trees:
+        instance.distances[list(tree.parent), list(tree.parent.values())] = 0
+    return forest
+
+
 def understated(record):
     return replace(record, cost=record.cost // 2)
 
@@ -173,6 +181,25 @@ VARIANTS = [
         "lp.record",
     ),
     variant(
+        "a preflow of half the flow",
+        after("preflow", lambda f, *_: replace(f, flow={a: x / 2 for a, x in f.flow.items()})),
+        "branchings.input",
+        "lemma-4.client",
+    ),
+    variant(
+        "a preflow without its arcs from the depot",
+        after(
+            "preflow",
+            lambda f, *_: replace(f, flow={a: x for a, x in f.flow.items() if a[0] != f.root}),
+        ),
+        "preflow.delivers",
+    ),
+    variant(
+        "a forest that zeroes the distances that it has used",
+        ("forest", scribbling),
+        "stages.input",
+    ),
+    variant(
         "paths peeled off in place of branchings", ("branchings", peel_paths), "theorem-2.coverage"
     ),
     variant(
@@ -201,9 +228,11 @@ VARIANTS = [
         "theorem-2.total",
     ),
     variant(
-        "sampling with half the probability",
-        edit("paths", paths.sample_paths, "if number <", "if 2 * number <"),
+        "sampling with twice the probability",
+        edit("paths", paths.sample_paths, "if number <", "if number / 2 <"),
         "paths.sample",
+        "paths.coins",
+        "lemma-3",
     ),
     variant(
         "repeated clients kept",
@@ -219,6 +248,7 @@ VARIANTS = [
             "if uncovered.issuperset(whole.clients)]",
         ),
         "paths.d",
+        "paths.delivers",
     ),
     variant(
         "emptied paths kept",
@@ -327,6 +357,7 @@ VARIANTS = [
         "A one client too large",
         edit("pruning", pruning.two_group_tours, "instance.capacity -", "instance.capacity + 1 -"),
         "pruning.serves",
+        "pruning.delivers",
         "tours.feasible",
     ),
     variant(
@@ -446,6 +477,7 @@ VARIANTS = [
         "a depot's tree lost",
         edit("splitting", splitting._owners, "(*paths, *empty)", "paths"),
         "splitting.owners",
+        "splitting.delivers",
     ),
     variant(
         "a depot's tree served by each of its paths",

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from cvrpmd.claims.paper import IN_PLAIN_WORDS
 from cvrpmd.cli.arguments import STAGES
 from cvrpmd.run import StageName
 
@@ -31,18 +32,28 @@ def test_json_is_one_object_in_the_files_units_and_ids(cli):
     assert (Fraction(lemma["lhs"]), lemma["rhs"]) == (272, str(int(found["optimum"])))
 
 
-def test_verify_leads_with_the_verdict_fits_80_columns_and_is_plain_when_piped(cli):
-    done = cli("verify --algorithm best")
-    assert done.status == 0
-    assert done.out.startswith("NO CLAIM FAILS")
-    assert max(map(len, done.out.splitlines())) <= 80
+@pytest.mark.parametrize(
+    "options", ["", "--algorithm best", "four.vrp --algorithm best --polish 0.1 --constants tight"]
+)
+def test_verify_fits_a_screen_ends_with_the_verdict_and_is_plain_when_piped(cli, options):
+    done = cli(f"verify {options}")
+    lines = done.out.splitlines()
+    assert (done.status, lines[-1].startswith("NO CLAIM FAILS")) == (0, True)
+    assert len(lines) <= 40
+    assert max(map(len, lines)) <= 80
     assert "\x1b" not in done.out
+    assert set(IN_PLAIN_WORDS) <= {line[:12].strip() for line in lines}
+
+
+def test_all_gives_a_row_to_every_claim(cli):
+    rows = {line.split()[0] for line in cli("verify --all").out.splitlines() if line}
+    assert {claim["id"] for claim in cli("verify --json").json["claims"]} <= rows
 
 
 def test_a_failing_claim_exits_1_with_both_sides(cli):
     done = cli("verify --alpha 1 --beta 0.99")
     assert done.status == 1
-    assert "FAIL on this instance" in done.out.splitlines()[0]
+    assert "FAIL on this instance" in done.out.splitlines()[-1]
     assert all(word in done.out for word in ("  left ", "  right ", "  off by "))
 
 
@@ -76,7 +87,8 @@ def test_constants_that_only_our_analysis_supports_are_judged_by_it(cli):
 
 def test_a_saved_run_checks_and_a_truncated_one_exits_2(cli):
     first = cli("verify four.vrp --save run.json --report run.html --output tours.json")
-    assert cli("check run.json").out == first.out
+    again = cli("check run.json").out.splitlines()
+    assert [line for line in again if not line.startswith("not checked")] == first.out.splitlines()
     assert "<svg" in Path("run.html").read_text()
     assert cli("check four.vrp tours.json").out.startswith("FEASIBLE")
     Path("run.json").write_text(Path("run.json").read_text()[:500])
@@ -133,6 +145,17 @@ def test_a_users_stage_is_found_in_the_current_folder_and_its_prints_spoil_no_js
         ("falsify --claim lemma-9", "the nearest are"),
         ("falsify --claim lp --algorithm tree-splitting", "no test case reaches"),
         ("falsify --stage tsp=math:sin --algorithm lp-rounding", "tsp never runs"),
+        ("verify --claims absent", "No module named 'absent'"),
+        ("verify --claims math", "defines no claim"),
+        ("verify --algorithm fast", "or MODULE:FUNCTION"),
+        ("verify --algorithm math:pi", "must be a function"),
+        ("verify --ratio 3", "only in expectation"),
+        ("verify --algorithm best --ratio 0.5", "at least 1"),
+        ("falsify --ratio 3", "one algorithm"),
+        ("falsify --guarantees --claim lemma-8", "no guarantees"),
+        ("falsify --max-capacity 2", "from 3"),
+        ("compare", "nothing is changed"),
+        ("compare four.vrp --constants tight --save four.vrp", "would overwrite"),
         ("", "COMMAND"),
     ],
 )

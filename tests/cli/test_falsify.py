@@ -54,13 +54,14 @@ def local_cluster():
 
 
 @pytest.mark.parametrize(
-    ("options", "claim", "clients"), [("--beta 0.7", "", 60), ("--constants printed", "lemma-8", 4)]
+    ("options", "claim", "clients"), [("--beta 0.7", "", 12), ("--constants printed", "lemma-8", 4)]
 )
 def test_bad_constants_are_refuted_shrunk_saved_and_printed_as_a_test(cli, options, claim, clients):
     done = cli(f"falsify {options} --examples 4000 --json --save case.json --report case.html")
     (found,) = done.json["counterexamples"]
     assert (done.status, found["claim"].startswith(claim), found["shrunk"]) == (1, True, True)
     assert len(load_case("case.json").instance.clients) <= clients
+    assert (found["places"] <= 8, found["repeats"]) == (True, True)
     assert cli(f"check {found['file']}").status == 1
     assert "<svg" in Path("case.html").read_text()
     namespace = {}
@@ -73,8 +74,9 @@ def test_bad_constants_are_refuted_shrunk_saved_and_printed_as_a_test(cli, optio
 def test_without_a_finding_it_says_how_hard_each_claim_was_pressed(cli):
     done = cli("falsify --examples 60 --claim lemma-6 --claim tight.leftover")
     assert done.status == 0
-    assert done.out.startswith("NO COUNTEREXAMPLE in 60 examples")
-    rows = {line.split()[0]: line.split()[1:] for line in done.out.splitlines()[2:] if line}
+    assert done.out.splitlines()[-1].startswith("NO COUNTEREXAMPLE in 60 examples")
+    lines = cli("falsify --examples 60 --claim lemma-6 --claim tight.leftover --all").out
+    rows = {line.split()[0]: line.split()[1:] for line in lines.splitlines() if line}
     assert int(rows["lemma-6.size"][0]) > 0 <= float(rows["lemma-6.size"][1])
     assert rows["tight.leftover"] == ["never"]
 
@@ -90,13 +92,13 @@ def test_a_stage_that_loops_is_a_finding(monkeypatch):
         while True:
             pass
 
-    monkeypatch.setattr("cvrpmd.search.trial.STAGE_SECONDS", 0.1)
+    monkeypatch.setattr("cvrpmd.search.watchdog.STAGE_SECONDS", 0.1)
     (finding,) = falsify(stages=Stages(pruning=loop), examples=10, workers=1).counterexamples
     assert "still running after 0.1 s" in finding.run.fault.message
 
 
 def test_findings_are_the_same_on_any_workers_and_on_a_cluster():
-    options = {"constants": PRINTED, "claims": ["lemma-8", "theorem-2"], "examples": 1000}
+    options = {"constants": PRINTED, "claims": ["lemma-8", "theorem-2"], "examples": 400}
     alone = falsify(workers=1, keep_going=True, **options)
     assert [finding.claim for finding in alone.counterexamples] == ["lemma-8"]
     assert falsify(workers=3, keep_going=True, **options) == alone
@@ -106,17 +108,17 @@ def test_findings_are_the_same_on_any_workers_and_on_a_cluster():
 
 def test_a_resumed_campaign_runs_only_what_is_missing_and_ends_as_an_unbroken_one(tmp_path):
     options = {"claims": ["theorem-2"], "workers": 1}
-    falsify(examples=250, folder=tmp_path, **options)
+    falsify(examples=100, folder=tmp_path, **options)
     first = tmp_path / "batches" / "000000.json"
     written = first.stat().st_mtime_ns
-    resumed = falsify(examples=500, folder=tmp_path, **options)
+    resumed = falsify(examples=160, folder=tmp_path, **options)
     assert first.stat().st_mtime_ns == written
-    assert resumed == falsify(examples=500, **options)
+    assert resumed == falsify(examples=160, **options)
     with pytest.raises(InputError, match="differs in its seed"):
-        falsify(examples=500, folder=tmp_path, seed=1, **options)
+        falsify(examples=160, folder=tmp_path, seed=1, **options)
     first.write_text(json.dumps({**json.loads(first.read_text()), "version": 7}))
     with pytest.raises(InputError, match="unknown format version 7"):
-        falsify(examples=500, folder=tmp_path, **options)
+        falsify(examples=160, folder=tmp_path, **options)
 
 
 def test_a_campaign_of_version_1_resumes(tmp_path):

@@ -126,5 +126,5 @@ def test_a_refusal_keeps_the_campaign_that_was_there(cli):
 def test_a_search_goes_on_where_no_folder_can_be_made(cli):
     Path("cvrpmd-findings").symlink_to("missing")
     done = cli(SEARCH)
-    assert (done.status, done.out.startswith("NO COUNTEREXAMPLE")) == (0, True)
+    assert (done.status, "NO COUNTEREXAMPLE" in done.out) == (0, True)
     assert ("cannot make a folder" in done.err, "to resume" in done.err) == (True, False)

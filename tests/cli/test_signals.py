@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from cvrpmd import api, exact, formats, testing
+from cvrpmd import api, exact, formats
+from cvrpmd.cli import falsify as falsify_command
 from cvrpmd.cli import signals
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
@@ -57,7 +58,7 @@ def test_a_first_signal_stops_the_solver_and_keeps_its_tours(cli, signal_before,
 
 @each_signal
 def test_a_first_signal_ends_a_search_as_undecided(cli, signal_before, name):
-    stopped = signal_before(testing, "falsify", name)
+    stopped = signal_before(falsify_command, "falsify", name)
     done = cli("falsify --examples 3 --workers 1 --claim forest")
     assert (done.status, stopped, bool(done.out)) == (3, [True], True)
 
@@ -81,7 +82,7 @@ def test_with_nothing_to_keep_a_signal_ends_the_command_in_one_line(
 def test_sigterm_ends_the_exact_solver_cleanly(cli, signal_before):
     signal_before(exact, "solve_exactly", "SIGTERM")
     done = cli("exact four.vrp")
-    assert (done.status, done.out, "Traceback" in done.err) == (143, "", False)
+    assert (done.status, done.out, "Traceback" in done.err) == (3, "", False)
 
 
 @pytest.mark.parametrize(

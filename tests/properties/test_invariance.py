@@ -14,8 +14,10 @@ from cvrpmd.exact.dynamic_programme import optimal_cost
 from cvrpmd.formats.saved_run import document_run, run_document
 from cvrpmd.lp import solve_lp
 from cvrpmd.metric import closure
-from cvrpmd.running.functions import OURS
 from cvrpmd.search.as_code import regression_test
+from cvrpmd.search.campaign import planned
+from cvrpmd.search.results import Finding
+from cvrpmd.search.sketch import Sketch
 from cvrpmd.testing import strategies
 
 fewer = settings(max_examples=settings().max_examples // 3)
@@ -47,12 +49,16 @@ def test_a_run_survives_its_stored_form(case):
 @fewer
 @given(case=strategies.cases())
 def test_a_pasted_test_rebuilds_its_case(case):
-    source = regression_test("some.claim", case, OURS)
+    sketch = None if case.start == "branchings" else Sketch.of(case)
+    case = sketch.case(case) if sketch else case
+    finding = Finding("some.claim", case, shrunk=True, sketch=sketch)
     namespace, rebuilt = {}, []
-    exec(source, namespace)
+    exec(regression_test(finding, planned()), namespace)
     namespace["assert_holds"] = rebuilt.append
     namespace["test_some_claim"]()
-    assert codec.encode(rebuilt) == codec.encode([case])
+    unseeded = (replace(each, seed=0) for each in (*rebuilt, case))
+    assert codec.encode(next(unseeded)) == codec.encode(next(unseeded))
+    assert rebuilt[0].seed == case.seed or not case.starts_by("paths")
 
 
 @given(instance=strategies.instances(min_clients=2, max_clients=9))

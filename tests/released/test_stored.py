@@ -35,7 +35,10 @@ def test_a_lost_value_is_noticed_and_an_added_one_is_not():
 
 @pytest.mark.parametrize("name", SAVED)
 def test_a_saved_run_keeps_its_verdict_its_cost_and_every_record(name, tmp_path):
-    assert figures(STORED / name) == SAVED[name]
+    found = figures(STORED / name)
+    released = [claim for claim in found["fails"].split() if not claim.endswith(".delivers")]
+    assert {**found, "fails": " ".join(released)} == SAVED[name]
+    assert bool(found["fails"]) == bool(released)
     cvrpmd.check(STORED / name).save(tmp_path / name)
     assert lost_in_copy(name, tmp_path / name) == []
 

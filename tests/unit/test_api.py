@@ -34,7 +34,7 @@ def test_corner_cases_work(name, algorithm):
     assert result.holds, result.summary()
     assert result.lower_bound <= result.run.optimum.cost <= result.cost
     assert result.as_json()["holds"]
-    assert result.summary().startswith("NO CLAIM FAILS")
+    assert result.summary().splitlines()[-1].startswith("NO CLAIM FAILS")
 
 
 def test_a_result_speaks_in_the_sources_ids_and_units():

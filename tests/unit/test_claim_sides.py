@@ -149,5 +149,5 @@ def test_a_group_of_tree_splitting():
     result = verify(line(0, 10, 15, 20, 25), algorithm="tree-splitting")
     assert_sides(result, {"tree-splitting.group": (Fraction(3, 2), 3)})
     (claim,) = (claim for claim in CLAIMS if claim.id == "tree-splitting.group")
-    _, cost = claim.check(result.run.instance, result.run.tree_splitting)
+    *_, cost = claim.check(result.run.instance, result.run.tree_splitting)
     assert (cost.lhs, cost.rhs) == (50, 2 * 15 + 2 * 40)

@@ -134,12 +134,20 @@ DOCTORED = {
     "optimum.proven": lambda: replace(sound(), optimum=Solution(alone(sound().instance))),
     "lemma-1": one_short_tour,
     "forest-bound": one_short_tour,
+    "paths.seed": lambda: replace(solve(fractional()).run, seed=1),
+    "derandomized.draws": lambda: replace(sound(), draws=solve(fractional()).run.draws),
+    "tour-splitting.cuts": dear_tour_splitting,
+    "ratio": lambda: replace(sound(), ratio=Fraction(1), optimum=one_short_tour().optimum),
+    "instance.same": lambda: replace(sound(), instance=replace(fractional(), capacity=4)),
+    "case.input": lambda: replace(complete(two_groups()), forest=two_groups(sizes=(4, 3)).forest),
 }
 
 
 @pytest.mark.parametrize("claim_id", DOCTORED)
 def test_claim_fails_on_a_doctored_record(claim_id):
-    result = judge(DOCTORED[claim_id](), only=[claim_id])[claim_id]
+    result = judge(DOCTORED[claim_id](), [claim_id], from_file=True, instance=fractional())[
+        claim_id
+    ]
     assert result.status == "fails"
     assert result.closest.slack < 0, "it must fail by a comparison, not by a crash"
 

@@ -96,13 +96,13 @@ def test_the_same_seed_gives_the_same_tours(two_towns):
     assert first == second
 
 
-def test_tours_that_are_dearer_in_the_metric_are_refused():
+def test_tours_for_which_the_user_pays_less_are_kept_though_dearer_in_the_metric():
     """From depot 0 the tour costs 6 as stated and 4 in the metric; from depot 3, 5 in both."""
     matrix = [[0, 1, 4, 1], [1, 0, 1, 2], [4, 1, 0, 2], [1, 2, 2, 0]]
     instance = Instance.from_matrix(matrix, [0, 3], 2)
     assert pyvrp_alone(instance, AMPLE, stop=after(50)).stated_cost(instance) == 5
     start = Solution((Tour.through(instance, 0, [1, 2]),))
-    assert polish(instance, start, AMPLE, stop=after(50)) is start
+    assert polish(instance, start, AMPLE, stop=after(50)).stated_cost(instance) == 5
 
 
 @pytest.mark.parametrize(

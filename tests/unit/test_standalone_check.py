@@ -10,12 +10,12 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 from random import Random
-from typing import get_args
 
 import pytest
 
 import cvrpmd
 from cvrpmd import Instance, standalone_check
+from cvrpmd.algorithms import NAMES
 from cvrpmd.claims.dual_bound import certified_bound
 from cvrpmd.exact.dynamic_programme import optimal_solution
 from cvrpmd.formats.saved_run import document_run, run_document
@@ -61,7 +61,7 @@ def figures(output):
     return Fraction(cost[1] or cost[2]), Fraction(cost[2]), Fraction(bound[1])
 
 
-@pytest.mark.parametrize("algorithm", get_args(Algorithm))
+@pytest.mark.parametrize("algorithm", NAMES)
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("capacity", [1, 2, 3, 5])
 def test_it_confirms_the_figures_of_check(confirm, algorithm, kind, capacity):

@@ -65,7 +65,7 @@ class Family:
 NOWHERE = runs.uniform(1)
 """The instance of a run that only says which constants, algorithm, seed and ratio to use."""
 
-_MODEST = Sizes(clients=80, depots=20)  # Hypothesis cannot shrink what dice have made
+_MODEST = Sizes(clients=60, depots=20)  # Hypothesis cannot shrink what dice have made
 
 
 def as_run(case: Case, like: Run) -> Run | None:

@@ -8,6 +8,7 @@ from cvrpmd.claims.evidence import Evidence
 from cvrpmd.claims.facts.graphs import edge_cost, path_cost
 from cvrpmd.claims.language import (
     Checks,
+    SkipError,
     at_most,
     claim,
     costs_at_most,
@@ -62,51 +63,12 @@ def follow_the_draws(
 @claim(
     "paths.coins", "§2.1", "The stage tosses one independent coin for each branching", method=True
 )
-def toss_independent_coins(law: str) -> Checks:
+def toss_independent_coins(run: Run, law: str) -> Checks:
+    if law == "unknown" and run.coins is None:
+        raise SkipError("the run does not say how its stage paths samples")
     yield equal(
         law != "independent", 0, "on some draws it takes other branchings than the coins do"
     )
-
-
-@claim(
-    "paths.delivers",
-    "§2.1",
-    "The sample is one that the stage's coins allow, and the paths cover it",
-    gate=True,
-)
-def cover_a_possible_sample(
-    run: Run, candidates: Sequence[Candidate], sampling: Sampling, evidence: Evidence
-) -> Checks:
-    yield equal(len(sampling.candidate_paths), len(candidates), "paths P(B) and branchings")
-    outcomes = run.coins.outcomes if run.coins else ()
-    for sampled in (sampling.sampled, *(outcome.sampled for outcome in outcomes)):
-        known = set(sampled).intersection(range(len(candidates)))
-        yield equal(len(sampled), len(known), "indices in a sample, and branchings that they name")
-    if evidence.law == "listed":
-        yield equal(sum(outcome.chance for outcome in outcomes), 1, "the outcomes' chances")
-        yield equal(sum(outcome.chance <= 0 for outcome in outcomes), 0, "impossible outcomes")
-        possible = {frozenset(outcome.sampled) for outcome in outcomes}
-        yield equal(frozenset(sampling.sampled) not in possible, 0, "the sample is not listed")
-    else:
-        yield equal(len(outcomes), 0, "outcomes that nothing reads")
-    if evidence.law == "independent":
-        wrong = mismatches(sampling.sampled, _heavier(candidates, evidence.get("draws")))
-        yield equal(wrong, 0, "branchings wrongly taken or left")
-    covered = {client for path in sampling.paths for client in path.clients}
-    due = {client for index in sampling.sampled for client in candidates[index].branching.parent}
-    yield no_nodes(run.instance, due - covered, "on a sampled branching, but on no path")
-    yield from leave_the_rest(run.instance, sampling)
-
-
-def leave_the_rest(instance: Instance, sampling: Sampling) -> Checks:
-    """U is just the clients on no path."""
-    rest = set(instance.clients).difference(*(path.clients for path in sampling.paths))
-    yield from just_these(instance, sampling.uncovered, rest, "U")
-
-
-def _heavier(candidates: Sequence[Candidate], draws: Sequence[Fraction]) -> list[int]:
-    pairs = enumerate(zip(candidates, draws, strict=False))
-    return [index for index, (candidate, number) in pairs if number < candidate.branching.weight]
 
 
 @claim(
@@ -151,3 +113,43 @@ def are_cheap(instance: Instance, candidates: Sequence[Candidate], sampling: Sam
         limit = 2 * edge_cost(instance, branching.parent) - instance.cost(branching.root, farthest)
         where = f"P(B) number {index + 1}"
         yield costs_at_most(path_cost(instance, path), limit, where, path.clients)
+
+
+@claim(
+    "paths.delivers",
+    "§2.1",
+    "The sample is one that the stage's coins allow, and the paths cover it",
+)
+def cover_a_possible_sample(
+    run: Run, candidates: Sequence[Candidate], sampling: Sampling, evidence: Evidence
+) -> Checks:
+    yield equal(len(sampling.candidate_paths), len(candidates), "paths P(B) and branchings")
+    outcomes = run.coins.outcomes if run.coins else ()
+    for sampled in (sampling.sampled, *(outcome.sampled for outcome in outcomes)):
+        known = set(sampled).intersection(range(len(candidates)))
+        yield equal(len(sampled), len(known), "indices in a sample, and branchings that they name")
+    if evidence.law == "listed":
+        yield equal(sum(outcome.chance for outcome in outcomes), 1, "the outcomes' chances")
+        yield equal(sum(outcome.chance <= 0 for outcome in outcomes), 0, "impossible outcomes")
+        possible = {frozenset(outcome.sampled) for outcome in outcomes}
+        yield equal(frozenset(sampling.sampled) not in possible, 0, "the sample is not listed")
+    else:
+        yield equal(len(outcomes), 0, "outcomes that nothing reads")
+    if evidence.law == "independent":
+        wrong = mismatches(sampling.sampled, _heavier(candidates, evidence.get("draws")))
+        yield equal(wrong, 0, "branchings wrongly taken or left")
+    covered = {client for path in sampling.paths for client in path.clients}
+    due = {client for index in sampling.sampled for client in candidates[index].branching.parent}
+    yield no_nodes(run.instance, due - covered, "on a sampled branching, but on no path")
+    yield from leave_the_rest(run.instance, sampling)
+
+
+def leave_the_rest(instance: Instance, sampling: Sampling) -> Checks:
+    """U is just the clients on no path."""
+    rest = set(instance.clients).difference(*(path.clients for path in sampling.paths))
+    yield from just_these(instance, sampling.uncovered, rest, "U")
+
+
+def _heavier(candidates: Sequence[Candidate], draws: Sequence[Fraction]) -> list[int]:
+    pairs = enumerate(zip(candidates, draws, strict=False))
+    return [index for index, (candidate, number) in pairs if number < candidate.branching.weight]

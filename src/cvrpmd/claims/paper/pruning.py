@@ -22,6 +22,7 @@ from cvrpmd.claims.paper.forest import are_trees, state_their_costs
 from cvrpmd.constants import Constants
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Forest, Pruning, Sampling, Tree
+from cvrpmd.run import Run
 
 NO_DELTA = "these constants have no Δ"
 HAS_DELTA = "they belong to our analysis, for constants without a Δ"
@@ -130,7 +131,10 @@ def charges_once(
     "Algorithm 2",
     "Each uncovered client is on one feasible tour, or in one tree that hangs from a path",
 )
-def serves_or_leaves_everyone(instance: Instance, sampling: Sampling, pruning: Pruning) -> Checks:
+def serves_or_leaves_everyone(run: Run, sampling: Sampling, pruning: Pruning) -> Checks:
+    instance, waiting = run.instance, sampling.uncovered
+    if run.forest:  # if that holds other clients, it is no fault of pruning
+        waiting = frozenset(client for tree in run.forest.trees for client in tree.uncovered)
     tours = [step.tour for step in pruning.steps]
     yield from are_trees(instance, pruning.leftover)
     yield from are_round_trips(instance, tours)
@@ -138,11 +142,11 @@ def serves_or_leaves_everyone(instance: Instance, sampling: Sampling, pruning: P
         yield at_most(len(tour.clients), instance.capacity, f"pruned tour {number}", tour.clients)
     clients = [client for tour in tours for client in tour.clients]
     clients += [client for tree in pruning.leftover for client in tree.uncovered]
-    yield from just_these(instance, clients, sampling.uncovered, "the clients served or left")
+    yield from just_these(instance, clients, waiting, "the clients served or left")
     roots = {tree.root for tree in pruning.leftover if tree.uncovered}
-    yield no_nodes(instance, roots & sampling.uncovered, "roots that are on no path")
+    yield no_nodes(instance, roots & waiting, "roots that are on no path")
     below = {node for tree in pruning.leftover for node in tree.parent}
-    yield no_nodes(instance, below - sampling.uncovered, "on a path, but below a root")
+    yield no_nodes(instance, below - waiting, "on a path, but below a root")
     yield from state_their_costs(instance, pruning.leftover)
 
 
