@@ -7,6 +7,7 @@ Rounding up and cutting off both keep a metric.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from math import isqrt, lcm
@@ -22,6 +23,8 @@ Matrix: TypeAlias = NDArray[np.int64]
 Point: TypeAlias = tuple[Fraction, ...]
 Floors: TypeAlias = tuple[Numbers, NDArray[np.bool_]]
 """Integers of any size, and for each whether rounding down to it dropped anything."""
+Progress: TypeAlias = Callable[[float, str], None]
+"""Is told the share that is done of a long step, and the step's name."""
 
 MAX_NODES = 10_000
 MAX_DISTANCE = 10**18  # a sum of nine distances still fits in 64 bits
@@ -29,6 +32,8 @@ _RESOLUTION = 10**9  # units to the remotest client, where distances have to be 
 _UNITS_PER_CLIENT = 10**7  # and at least so many for each client, if most clients lie close
 _CLOSE = Fraction(1, 10)  # of the reach
 _LARGEST_EXACT = 10**12  # fractions are kept exactly while the useful integers stay below this
+_LARGE = 600  # nodes, from which compiling the closure pays
+_SMALL_SQUARE = 2**52  # a float holds every integer below, and its root never rounds up to one
 _BAND_BYTES = 2**18
 _FLOAT_ERROR = 2.0**-48  # well above the relative error of the few float steps below
 
@@ -51,6 +56,10 @@ class _Extent(NamedTuple):
     reach: Fraction
     spread: Fraction
     clients: int
+
+
+def unheard(share: float, step: str) -> None:
+    """Progress that nobody is shown."""
 
 
 def scaled_euclidean(points: Sequence[Point], depots: Sequence[int]) -> Scaled:
@@ -78,10 +87,14 @@ def floor_euclidean(points: Sequence[Point], factor: Fraction) -> Floors:
 
     Floats settle all pairs but those close to an integer, which integer square roots decide.
     """
+    stretched = [[value * factor for value in point] for point in points]
+    unit = lcm(*(value.denominator for point in stretched for value in point))
+    whole = [[x.numerator * unit // x.denominator for x in point] for point in stretched]
+    longest = 2 * max(unit, *(abs(value) for point in whole for value in point))
+    if len(points[0]) * longest**2 < _SMALL_SQUARE:
+        return _floor_on_grid(np.array(whole, dtype=np.float64), unit)
     high, low, side = _normalised(points)
     fits = side * factor * len(points[0]) <= MAX_DISTANCE
-    unit = lcm(*((value * factor).denominator for point in points for value in point))
-    whole = [[int(value * factor * unit) for value in point] for point in points]
     floors = np.zeros((len(points), len(points)), dtype=np.int64 if fits else object)
     inexact = np.ones(floors.shape, dtype=np.bool_)
     doubtful = np.ones(len(points), dtype=np.bool_)
@@ -98,11 +111,33 @@ def floor_euclidean(points: Sequence[Point], factor: Fraction) -> Floors:
     return floors, inexact
 
 
+def _floor_on_grid(whole: NDArray[np.float64], unit: int) -> Floors:
+    """The same for whole numbers of 1/``unit``, so small that floats square them exactly."""
+    size, axes = len(whole), np.ascontiguousarray(whole.T)
+    floors = np.empty((size, size), dtype=np.int64)
+    inexact = np.empty((size, size), dtype=np.bool_)
+    height = max(1, _BAND_BYTES // axes[0].nbytes)
+    for start in range(0, size, height):
+        band = slice(start, start + height)
+        squares = np.zeros(floors[band].shape)
+        for axis in axes:
+            steps = axis[band, None] - axis
+            squares += np.square(steps, out=steps)
+        roots = np.sqrt(squares)
+        np.floor(roots, out=roots)
+        if unit > 1:
+            np.floor(roots / unit, out=roots)
+        floors[band] = roots
+        roots *= unit
+        np.not_equal(np.square(roots, out=roots), squares, out=inexact[band])
+    return floors, inexact
+
+
 def scaled_matrix(values: Numbers, depots: Sequence[int]) -> Scaled:
     """Non-negative integers, floats or fractions as integers: exactly if they fit, else up."""
     values = compact(values)
     if values.dtype == np.int64 and values.max() <= MAX_DISTANCE:
-        return Scaled(values.astype(np.int64), Fraction(1), False)
+        return Scaled(values, Fraction(1), False)
     extent = _extent(partial(_path_distances, values), depots)
     if not extent.reach and values.any():
         extent = extent._replace(reach=exact(values[values > 0].min()))
@@ -144,13 +179,23 @@ def floor_matrix(values: Numbers, factor: Fraction) -> Floors:
     return floors, inexact
 
 
-def closure(matrix: Matrix) -> Matrix:
-    """Shortest-path distances. SciPy's routines use floats, which lose large integers."""
+def closure(matrix: Matrix, progress: Progress = unheard) -> Matrix:
+    """Shortest paths in a symmetric matrix. SciPy's use floats, which lose large integers."""
+
+    def report(share: float) -> None:
+        progress(share, "shortest paths")
+
+    if len(matrix) >= _LARGE:
+        with suppress(ImportError, OSError):  # where nothing can be compiled, NumPy does it
+            from cvrpmd import large_closure
+
+            return large_closure.shortest_paths(matrix, report)
     result = matrix.astype(np.min_scalar_type(2 * int(matrix.max())))
     # Floyd–Warshall on bands of rows that fit in the cache, each band of waypoints first on itself.
     height = max(1, _BAND_BYTES // result[0].nbytes)
     starts = range(0, len(result), height)
     for first in starts:
+        report(first / len(result))
         for start in sorted(starts, key=lambda start: start != first):
             band = result[start : start + height]
             detour = np.empty_like(band)

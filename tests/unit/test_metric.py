@@ -1,6 +1,6 @@
 from fractions import Fraction
 from itertools import product
-from math import floor
+from math import floor, isqrt
 
 import networkx as nx
 import numpy as np
@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cvrpmd import metric
+from cvrpmd import large_closure, metric
 from cvrpmd.rationals import exact
 
 # Small integers give exact roots, where floats err; the rest span sixty orders of magnitude.
@@ -84,3 +84,38 @@ def test_the_closure_agrees_with_dijkstra_in_every_width(largest, band_bytes, mo
     assert metric.closure(matrix).tolist() == [
         [lengths[a][b] for b in range(23)] for a in range(23)
     ]
+
+
+@pytest.mark.parametrize("largest", [100, 200, 40_000, 10**18])
+@pytest.mark.parametrize("size", [1, 31, 256, 300])
+def test_the_compiled_closure_agrees_with_the_plain_one_in_every_width(largest, size):
+    upper = np.triu(np.random.default_rng(size).integers(largest // 50, largest, (size, size)), 1)
+    matrix = upper + upper.T
+    closed = large_closure.shortest_paths(matrix, lambda share: None)
+    assert np.array_equal(closed, metric.closure(matrix))
+
+
+@pytest.mark.parametrize("can_compile", [True, False])
+def test_a_large_closure_follows_a_path_through_every_node(can_compile, monkeypatch):
+    def forbidden(*_):
+        raise OSError("cannot allocate executable memory")
+
+    if not can_compile:
+        monkeypatch.setattr(large_closure._Shortener, "for_items_of", forbidden)
+    place = np.random.default_rng(0).permutation(metric._LARGE + 1)
+    apart = np.abs(place[:, None] - place)
+    shares = []
+    closed = metric.closure(np.where(apart > 1, 999, apart), lambda share, _: shares.append(share))
+    assert np.array_equal(closed, apart)
+    assert 0 == shares[0] < shares[-1] < 1
+
+
+@pytest.mark.parametrize("far", [2**13, 2**23, 2**27])
+@pytest.mark.parametrize("unit", [1, 7])
+def test_a_distance_just_below_a_whole_number_is_not_floored_to_it(far, unit):
+    """(2m²)² + (2m)² is (2m² + 1)² − 1."""
+    m = isqrt(far // 2)
+    points = [(0, 0), (2 * m * m, 2 * m), (3 * unit, 4 * unit)]
+    exact_points = [(Fraction(x, unit), Fraction(y, unit)) for x, y in points]
+    floors, inexact = metric.floor_euclidean(exact_points, Fraction(1))
+    assert (floors[0].tolist(), inexact[0].tolist()) == ([0, 2 * m * m // unit, 5], [0, 1, 0])
