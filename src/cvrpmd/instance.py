@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence, Sized
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from cvrpmd import metric, roads
 from cvrpmd.errors import InputError
+from cvrpmd.given_distances import GivenDistances, check_entries
 from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Matrix
 from cvrpmd.rationals import Number, exact
 from cvrpmd.source import Source
@@ -90,7 +91,7 @@ class Instance:
         size = len(self.ids)
         if source.lengths.shape != (size, size):
             raise InputError(f"the source's distances must be a {size} by {size} matrix")
-        _check_entries(source.lengths, self.ids)
+        check_entries(source.lengths, self.ids)
         # No optimum is dearer than serving each client alone, so none has a leg that is cut off.
         if 2 * sum(map(self.depot_distance, self.clients)) >= MAX_DISTANCE:
             raise InputError(
@@ -129,18 +130,29 @@ class Instance:
     @classmethod
     def from_matrix(
         cls,
-        matrix: Sequence[Sequence[Number]] | NDArray[Any],
+        matrix: Sequence[Sequence[Number | None]] | NDArray[Any],
         depots: Iterable[Node],
         capacity: int,
         *,
         ids: Sequence[NodeId] | None = None,
         name: str = "",
+        symmetrize: str | None = None,
     ) -> Instance:
-        """A symmetric matrix. If it is not a metric, the algorithms work on its closure."""
+        """A matrix of distances. If it is not a metric, the algorithms work on its closure.
+
+        ``None`` or infinity means that there is no road: such a leg costs the shortest way through
+        other nodes. Where the two directions differ by more than float noise, ``symmetrize`` must
+        say which to use: ``"mean"``, ``"min"`` or ``"max"``.
+
+        >>> instance = Instance.from_matrix([[0, 2, None], [2, 0, 3], [None, 3, 0]], [0], 3)
+        >>> instance.stated_length(0, 2)
+        Fraction(5, 1)
+        """
         names = _checked_ids(ids, len(matrix))
         roots = _checked_depots(depots, len(matrix))
-        scaled = metric.scaled_matrix(_numbers(matrix, names), roots)
-        return cls.from_scaled(scaled, roots, capacity, ids=names, name=name)
+        given = GivenDistances.of(matrix, names).symmetric(symmetrize).completed(roots)
+        scaled = metric.scaled_matrix(given.values, roots)
+        return cls.from_scaled(scaled, roots, capacity, ids=names, name=name, notices=given.notices)
 
     @classmethod
     def from_scaled(
@@ -152,21 +164,30 @@ class Instance:
         ids: Sequence[NodeId] | None = None,
         name: str = "",
         is_metric: bool = False,
+        progress: metric.Progress = metric.unheard,
+        **details: Any,
     ) -> Instance:
-        """Distances that are integers already. ``is_metric`` spares the cubic-time closure."""
+        """Distances that are integers already. ``is_metric`` spares the cubic-time closure.
+
+        ``details`` are other attributes, such as ``coordinates`` and ``notices``.
+        """
         stated, scale, rounded_up, source = scaled
         names = _checked_ids(ids, len(stated))
-        given = cls(stated, tuple(depots), capacity, scale, rounded_up, ids=names, name=name)
-        closed = stated if is_metric else metric.closure(stated)
-        shortened = int(np.count_nonzero(closed < stated)) // 2
+        given = cls(
+            stated, tuple(depots), capacity, scale, rounded_up, ids=names, name=name, **details
+        )
+        closed = stated if is_metric else metric.closure(given.distances, progress)
+        shortened = 0 if is_metric else int(np.count_nonzero(closed < stated)) // 2
         if not shortened:
             return given if source is None else replace(given, source=source)
         notice = (
             f"the distances break the triangle inequality for {shortened} pair(s) of nodes: the "
             "algorithm and its guarantee use shortest paths; the cost is in the given distances"
         )
+        notices = tuple(dict.fromkeys((*given.notices, notice)))
+        closed.setflags(write=False)  # nobody else holds it, so it need not be copied
         return replace(
-            given, distances=closed, stated=given.distances, notices=(notice,), source=source
+            given, distances=closed, stated=given.distances, notices=notices, source=source
         )
 
     @classmethod
@@ -297,58 +318,11 @@ def _drawn(point: Sequence[float | Fraction]) -> tuple[float, float]:
     return float(x), float(y)
 
 
-def _numbers(
-    matrix: Sequence[Sequence[Number]] | NDArray[Any], ids: Sequence[NodeId]
-) -> NDArray[Any]:
-    """The matrix as a checked array of integers, floats or fractions."""
-    for node, row in zip(ids, matrix, strict=True):
-        if not isinstance(row, Sized) or len(row) != len(ids):
-            raise InputError(f"the matrix row of node {node} must hold {len(ids)} numbers")
-    if isinstance(matrix, np.ndarray) and matrix.ndim == 2 and matrix.dtype.kind in "iuf":
-        values = matrix
-    elif all(type(value) is int and abs(value) <= MAX_DISTANCE for row in matrix for value in row):
-        values = np.array(matrix, dtype=np.int64)
-    elif all(_is_float(value) for row in matrix for value in row):
-        values = np.array(matrix, dtype=np.float64)
-    else:
-        values = np.array(
-            [
-                [exact(value, f"the distance from {node} to {ids[at]}") for at, value in cells]
-                for node, cells in zip(ids, map(enumerate, matrix), strict=True)
-            ],
-            dtype=object,
-        )
-    _check_entries(values, ids)
-    return values
-
-
-def _is_float(value: object) -> bool:
-    """Whether a float holds the value, so that it need not become a fraction."""
-    return isinstance(value, float) or (type(value) is int and abs(value) <= 2**53)
-
-
-def _check_entries(values: NDArray[Any], ids: Sequence[NodeId]) -> None:
-    def refuse(wrong: NDArray[np.bool_], cause: str) -> None:
-        if wrong.any():
-            tail, head = np.argwhere(wrong)[0]
-            back = f", but {values[head, tail]} the other way" if cause == "symmetric" else ""
-            raise InputError(
-                f"the distance from {ids[tail]} to {ids[head]} is {values[tail, head]}{back}; "
-                f"distances must be {cause}"
-            )
-
-    if values.dtype.kind == "f":
-        refuse(~np.isfinite(values), "finite")
-    refuse(values < 0, "at least 0")
-    refuse(np.diag(np.diag(values) != 0), "0 from a node to itself")
-    refuse(values != values.T, "symmetric")
-
-
 def _frozen(matrix: Matrix, ids: Sequence[NodeId]) -> Matrix:
     values = np.asarray(matrix)
     if values.dtype.kind not in "iu" or values.shape != (len(ids), len(ids)):
         raise InputError(f"distances must be a {len(ids)} by {len(ids)} matrix of integers")
-    _check_entries(values, ids)
+    check_entries(values, ids)
     if values.max() > MAX_DISTANCE:
         raise InputError(f"the distance {values.max()} is above the limit of {MAX_DISTANCE:.0e}")
     values = values.astype(np.int64, copy=values.flags.writeable or not values.flags.owndata)

@@ -127,7 +127,7 @@ def test_json_takes_names_and_fractions(read):
         (JSON.replace("[0],", "[7],"), r"line 2: depots\[0\] is '7', which is not among the ids"),
         (JSON.replace("[0],", "[],"), "line 2: .* no depot"),
         (JSON.replace("{", '{"capacity": 4,'), "'capacity' is repeated"),
-        (JSON.replace("{", '{"version": 2,'), "version is 2; only 1 is known"),
+        (JSON.replace("{", '{"version": 3,'), "version is 3; 1 to 2 are known"),
         (JSON.replace("coordinates", "distances"), r"line 4: distances\[1\]\[1\] is 4, but must"),
         ("[" + "[]," * 1_000_000, "more than the limit of 1000000 lists"),
         ("[" * 100_000, "nested deeper than the limit of 32"),

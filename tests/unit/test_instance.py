@@ -97,7 +97,10 @@ def test_edges_that_lack_the_others_attribute_are_mentioned(options):
         (lambda: Instance.from_matrix(DETOUR, [0], 0), "capacity .* not 0"),
         (lambda: Instance.from_matrix(DETOUR, [0], 2.5), "capacity .* not 2.5"),
         (lambda: Instance.from_matrix(DETOUR, [0], 3, ids="aab"), "'a' is used 2 times"),
-        (lambda: Instance.from_matrix([[0, 1], [2, 0]], [0], 3), "is 1, but 2 the other way"),
+        (
+            lambda: Instance.from_matrix([[0, 1], [2, 0]], [0], 3),
+            "is 2, but 1 the other way.*symmetrize",
+        ),
         (lambda: Instance.from_matrix([[0, -1], [-1, 0]], [0], 3), "at least 0"),
         (lambda: Instance.from_matrix([[1]], [0], 3), "to itself"),
         (lambda: Instance.from_matrix([[0, 1], [1]], [0], 3), "row of node 1"),

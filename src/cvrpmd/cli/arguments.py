@@ -9,7 +9,7 @@ from typing import NoReturn
 from cvrpmd.algorithms import NAMES
 from cvrpmd.constants import PRESETS
 from cvrpmd.errors import InputError
-from cvrpmd.formats.options import DISTANCE_RULES
+from cvrpmd.formats.options import DISTANCE_RULES, SYMMETRIZE_RULES
 from cvrpmd.rationals import exact
 
 STAGES = ("lp", "preflow", "branchings", "paths", "forest", "pruning", "splitting", "tsp")
@@ -207,6 +207,15 @@ def _reading(sub: argparse.ArgumentParser) -> None:
         "--capacity", type=_from(1), metavar="K", help="clients per tour (default: from the file)"
     )
     sub.add_argument("--distances", choices=DISTANCE_RULES, help="override the file's rounding")
+    sub.add_argument(
+        "--depot",
+        action="append",
+        metavar="ID",
+        help="a depot, in place of any that the file names; may be repeated",
+    )
+    sub.add_argument(
+        "--symmetrize", choices=SYMMETRIZE_RULES, help="what to use where two directions differ"
+    )
 
 
 def _algorithm(sub: argparse.ArgumentParser, default: str | None, note: str) -> None:

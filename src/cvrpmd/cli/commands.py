@@ -4,13 +4,14 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from fractions import Fraction
 from functools import partial
 from importlib import import_module
 from typing import Any
 
 from cvrpmd import api, formats
 from cvrpmd.cli.console import lp_progress, notice, wants_colour, working
-from cvrpmd.cli.inputs import constants_from, instance_from
+from cvrpmd.cli.inputs import constants_from, file_options, instance_from
 from cvrpmd.cli.outputs import deliver
 from cvrpmd.cli.status import FALSE_CLAIM, HOLDS, UNDECIDED
 from cvrpmd.errors import InputError
@@ -52,8 +53,9 @@ def _verify(options: Namespace) -> int:
 def _exact(options: Namespace) -> int:
     from cvrpmd.exact import SolverUnavailableError, solve_exactly
     from cvrpmd.exact.dynamic_programme import optimal_solution
+    from cvrpmd.exact.limits import require_size
 
-    instance, by_cbc = instance_from(options, options.file), True
+    instance, by_cbc = instance_from(options, options.file, admit=require_size), True
     with working("stopping") as stop:
         how = {"time_limit": options.time_limit, "stated": True, "stop": stop}
         try:
@@ -78,8 +80,8 @@ def _check(options: Namespace) -> int:
     if tours and is_saved_run(tours):
         saved, reference, tours = tours, options.file, None
     if not tours:
-        if (options.capacity or options.distances) and not reference:
-            raise InputError("a saved run fixes its own capacity and distances")
+        if (options.capacity or file_options(options)) and not reference:
+            raise InputError("a saved run fixes its own capacity and distances, and its depots")
         instance = instance_from(options, reference) if reference else None
         with redirect_stdout(sys.stderr):
             claims = load_claims(options.claims)
@@ -89,14 +91,20 @@ def _check(options: Namespace) -> int:
         return _deliver(result, partial(_verdict_text, options), options)
     if options.claims or options.guarantees:
         raise InputError("--claims and --guarantees go with a saved run, not with tours")
-    instance = instance_from(options, options.file)
+    shows_closure = bool(options.json or options.report)  # they name legs with a shorter way round
+    instance = instance_from(options, options.file, closure=shows_closure)
     solution, stated = formats.read_solution_and_cost(instance, tours)
     result = api.check_solution(instance, solution)
-    if stated is not None and result.cost is not None and short(stated) != short(result.cost):
+    if stated is not None and result.cost is not None and not _agrees(stated, result.cost):
         notice(
             f"{tours} states the cost {short(stated, 9)}, not {cost_text(instance, solution, 9)}"
         )
     return _deliver(result, terminal.feasibility_text, options)
+
+
+def _agrees(stated: Fraction, cost: Fraction) -> bool:
+    """Whether a file's cost is ours, to the digits that we show or the decimals that it gives."""
+    return short(stated) == short(cost) or any(stated == round(cost, at) for at in range(2, 7))
 
 
 def _solved(

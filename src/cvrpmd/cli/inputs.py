@@ -1,14 +1,16 @@
 """What the options name: constants, instances and the sizes of generated cases."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
-from cvrpmd import formats
 from cvrpmd.builtin import example
-from cvrpmd.cli.console import notice
+from cvrpmd.cli.console import notice, progress_bar
 from cvrpmd.constants import PRESETS, Constants
 from cvrpmd.errors import InputError
+from cvrpmd.formats.instances import read_as
+from cvrpmd.formats.reading import Reading
 from cvrpmd.instance import Instance
 
 if TYPE_CHECKING:
@@ -32,13 +34,29 @@ def constants_from(options: Namespace) -> Constants:
     return constants
 
 
-def instance_from(options: Namespace, path: str | None) -> Instance:
-    """The instance in a file, with its notices told, or else the built-in example."""
+def file_options(options: Namespace) -> list[str]:
+    """Those of the given options that say how to read a file, and mean nothing without one."""
+    return [f"--{name}" for name in ("distances", "depot", "symmetrize") if getattr(options, name)]
+
+
+def instance_from(
+    options: Namespace,
+    path: str | None,
+    *,
+    admit: Callable[[int, int], None] | None = None,
+    closure: bool = True,
+) -> Instance:
+    """The instance in a file, with its notices told, or else the built-in example.
+
+    :class:`Reading` explains ``admit`` and ``closure``.
+    """
     if path is None:
-        if options.distances:
-            raise InputError("--distances needs a file")
+        if given := file_options(options):
+            raise InputError(f"{given[0]} needs a file")
         return example(options.capacity) if options.capacity else example()
-    instance = formats.read_instance(path, capacity=options.capacity, distances=options.distances)
+    with progress_bar("reading") as show:
+        chosen = (options.capacity, options.distances, options.depot, options.symmetrize)
+        instance = read_as(path, Reading(*chosen, progress=show, admit=admit, closure=closure))
     for text in instance.notices:
         notice(text)
     return instance

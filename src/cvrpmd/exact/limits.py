@@ -35,11 +35,16 @@ def within_limit(instance: Instance) -> bool:
 
 def require_within_limit(instance: Instance) -> None:
     """Raise an ``InputError`` that names the limit, unless the instance is within it."""
-    if not within_limit(instance):
-        most = max(size for size in range(MAX_CLIENTS + 1) if _fits(size, instance.capacity))
+    require_size(len(instance.clients), instance.capacity)
+
+
+def require_size(clients: int, capacity: int) -> None:
+    """The same for an instance whose distances have not been worked out yet."""
+    if not _fits(clients, capacity):
+        most = max(size for size in range(MAX_CLIENTS + 1) if _fits(size, capacity))
         raise InputError(
-            f"the exact solver takes at most {most} clients at capacity {instance.capacity}, "
-            f"not {len(instance.clients)}"
+            f"the exact solver takes at most {most} clients at capacity {capacity}, "
+            f"not {clients}; `solve` gives tours and a proven lower bound"
         )
 
 

@@ -6,7 +6,7 @@ The readers load on first use, so that ``cvrpmd --help`` does not wait for NumPy
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from cvrpmd.formats.options import DISTANCE_RULES
+from cvrpmd.formats.options import DISTANCE_RULES, SYMMETRIZE_RULES
 from cvrpmd.formats.text import printable
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ else:
 
 __all__ = [
     "DISTANCE_RULES",
+    "SYMMETRIZE_RULES",
     "printable",
     "read_instance",
     "read_solution",

@@ -40,7 +40,7 @@ def check_writable(path: FilePath) -> None:
         elif descriptor_of(path) is not None or not Path(path).is_fifo():
             _add_to_stream(path, b"")
         elif not os.access(path, os.W_OK):  # to open and close a named pipe would end its reader
-            raise OSError("it is read-only")
+            raise OSError("it is read-only; choose another file")
 
 
 def is_stream(path: FilePath) -> bool:
@@ -108,18 +108,18 @@ def _target(path: FilePath) -> Path:
     """The file that ``path`` leads to, if it can be made or replaced."""
     name, target = os.fspath(path), Path(os.path.realpath(path))
     if not name:
-        raise OSError("the name is empty")
+        raise OSError("the name is empty; name a file")
     if target.is_dir():
-        raise OSError("it is a folder")
+        raise OSError("it is a folder; name a file")
     if name.endswith(("/", "/.", os.sep)):
-        raise OSError("it names a folder")
+        raise OSError("it names a folder; name a file")
     if not target.parent.is_dir():
-        raise OSError("its folder does not exist")
+        raise OSError("its folder does not exist; create it first")
     with suppress(FileNotFoundError):
         if not stat.S_ISREG(target.stat().st_mode):
-            raise OSError("it is not a file")
+            raise OSError("it is not a file; name one")
         if not os.access(target, os.W_OK):
-            raise OSError("it is read-only")
+            raise OSError("it is read-only; choose another file")
     return target
 
 

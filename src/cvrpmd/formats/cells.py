@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets save them, with a decimal point or a decimal comma."""
+"""Cells as spreadsheets save them: ids, and numbers with a decimal point or a decimal comma."""
 
 import re
 from collections.abc import Iterable
@@ -12,6 +12,12 @@ _GROUPED = {
     mark: re.compile(rf"[-+−]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+(\{other}[0-9]*)?")
     for mark, other in _OTHER.items()
 }
+
+
+def node_id(cell: str) -> int | str:
+    """The id that a cell gives: a whole number if it is plainly one, else its text."""
+    whole = re.fullmatch(r"(0|[1-9][0-9]{0,17})(\.0)?", cell)
+    return int(whole[1]) if whole else cell
 
 
 @dataclass(frozen=True)
@@ -58,5 +64,8 @@ class Notation:
             return cell
         other = _OTHER[self.mark]
         if other in cell and not (self.grouping and _GROUPED[other].fullmatch(cell)):
-            raise line.error(f"{quoted(cell)} has '{other}', but the decimal mark is '{self.mark}'")
+            raise line.error(
+                f"{quoted(cell)} has '{other}', but the decimal mark is '{self.mark}'"
+                "; write all numbers in the same way"
+            )
         return cell.replace(other, "").replace(self.mark, ".")

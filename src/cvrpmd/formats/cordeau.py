@@ -14,9 +14,12 @@ _MANY_DEPOTS = (2, 6)  # MDVRP and MDVRPTW: the t depots come last
 _TIME_WINDOWS = (4, 6)
 
 
-def recognises(first: Line) -> bool:
-    """Whether a file's first line is four whole numbers."""
-    return bool(_HEADER.fullmatch(first.text))
+def recognises(text: Text) -> bool:
+    """Whether the first line is four whole numbers, and not a row of a matrix of four nodes."""
+    lines = list(islice(text.lines(), 6))
+    if not (lines and _HEADER.fullmatch(lines[0].text)):
+        return False
+    return not (4 <= len(lines) <= 5 and len(lines[1].text.split(maxsplit=2)) > 2)
 
 
 def parse(text: Text) -> Draft:
@@ -27,11 +30,15 @@ def parse(text: Text) -> Draft:
     if kind not in _ONE_DEPOT + _MANY_DEPOTS:
         raise header.error(
             f"Cordeau's type {kind} is another problem; types 0, 2, 4 and 6 are read"
+            ", so give a file of one of those"
         )
     if depots == 0:
-        raise header.error("there is no depot")
+        raise header.error("there is no depot; end the header with the number of depots")
     if kind in _ONE_DEPOT and depots != 1:
-        raise header.error(f"type {kind} has one depot, but the header ends in {depots}")
+        raise header.error(
+            f"type {kind} has one depot, but the header ends in {depots}"
+            "; write 1, or type 2 for several"
+        )
     size = clients + depots
     check_node_count(size, header)
 
@@ -40,10 +47,13 @@ def parse(text: Text) -> Draft:
     promise = f"the header promises {clients} client(s) and {depots} depot(s)"
     for line in lines:
         if len(rows) == size:
-            raise line.error(f"{promise}, but there are more rows")
+            raise line.error(f"{promise}, but there are more rows; correct the header")
         note_id(rows, line.whole(line.words()[0], "a node's id"), line)
     if len(rows) < size:
-        raise header.error(f"{promise}, but there are only {len(rows)} rows of nodes")
+        raise header.error(
+            f"{promise}, but there are only {len(rows)} rows of nodes"
+            "; correct the header, or add the missing rows"
+        )
 
     ids = sorted(rows) if max(rows) - min(rows) < size else list(rows)
     roots = range(1) if kind in _ONE_DEPOT else range(clients, size)
@@ -71,6 +81,7 @@ def _limits(line: Line, depots: int) -> tuple[Fraction, Fraction]:
         raise line.error(
             f"the header promises {depots} row(s) of a duration limit and a capacity, "
             f"but this one has {len(words)} value(s)"
+            "; correct the header or the row"
         )
     return line.amount(words[0], "the duration limit"), line.amount(words[1], "the capacity")
 
@@ -79,10 +90,15 @@ def _node(line: Line, *, is_depot: bool) -> tuple[Fraction, Fraction, Fraction, 
     words = line.words()
     if len(words) < (3 if is_depot else 5):
         needs = "id, x and y" if is_depot else "id, x, y, service time and demand"
-        raise line.error(f"the row needs {needs}, but has {len(words)} value(s)")
+        raise line.error(
+            f"the row needs {needs}, but has {len(words)} value(s); add what is missing"
+        )
     x, y, service, demand = [*words, "0", "0"][1:5]
     if is_depot and line.amount(demand, "the demand"):
-        raise line.error(f"by the header this is a depot, but it has the demand {demand}")
+        raise line.error(
+            f"by the header this is a depot, but it has the demand {demand}"
+            "; write 0, or correct the header"
+        )
     return (
         line.rational(x, "x"),
         line.rational(y, "y"),
@@ -97,4 +113,7 @@ def _check_widths(clients: list[Line]) -> None:
     usual = mode(widths or [0])
     for line, width in zip(clients, widths, strict=True):
         if width != usual:
-            raise line.error(f"the row has {width} values, but other clients have {usual}")
+            raise line.error(
+                f"the row has {width} values, but other clients have {usual}"
+                "; give all the same columns"
+            )

@@ -54,6 +54,13 @@ def round_matrix(values: NDArray[Any], rule: str, depots: Sequence[int]) -> Scal
     return _rounded(*metric.floor_matrix(values, Fraction(_steps(rule))), rule, depots)
 
 
+def in_source_units(scaled: Scaled) -> NDArray[Any]:
+    """The distances in the source's own units."""
+    if scaled.source:
+        return scaled.source.lengths
+    return scaled.matrix if scaled.scale == 1 else scaled.matrix.astype(object) * (1 / scaled.scale)
+
+
 def drawing_position(point: Point, norm: Norm) -> tuple[float, float]:
     """Where to draw a point: on a globe, east is to the right."""
     if norm in ("geo", "great-circle"):
@@ -72,7 +79,7 @@ def _rounded(
 ) -> Scaled:
     if rule == "nearest":
         floors += 1
-        floors //= 2
+        floors >>= 1
     elif rule == "up":
         floors += inexact
     return _in_parts(floors, 10 if rule == "one-decimal" else 1, depots)
@@ -81,6 +88,7 @@ def _rounded(
 def _in_parts(whole: NDArray[Any], parts: int, depots: Sequence[int]) -> Scaled:
     """Distances that are given as whole numbers of so many parts of a unit."""
     matrix, scale, rounded_up, source = metric.scaled_matrix(whole, depots)
+    matrix.setflags(write=False)  # nobody else holds it, so an instance need not copy it
     if source is not None and parts > 1:
         source = Source(whole.astype(object) * Fraction(1, parts))
     return Scaled(matrix, scale * parts, rounded_up, source)

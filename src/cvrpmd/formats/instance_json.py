@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from cvrpmd.errors import InputError
 from cvrpmd.formats import jsontext
 from cvrpmd.formats.draft import Draft
 from cvrpmd.formats.jsontext import Field
-from cvrpmd.formats.text import Text, quoted
+from cvrpmd.formats.text import LineError, Text, quoted
+from cvrpmd.given_distances import GivenDistances, is_no_road, is_symmetric
 from cvrpmd.instance import Instance, Node, NodeId
-from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Point, Scaled, at_scale
+from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Point, Progress, Scaled, at_scale
 from cvrpmd.rationals import fraction_text
 from cvrpmd.source import Source, as_json, compact
 
@@ -44,30 +46,33 @@ def dumps(instance: Instance) -> str:
     return jsontext.dump({key: value for key, value in members.items() if value})
 
 
-def parse(text: Text) -> Draft:
+def parse(text: Text, progress: Progress) -> Draft:
     """Read the file. ``distances`` win over ``coordinates``, which then serve for drawing."""
     root = Field(jsontext.load(text), text)
     root.check_version(FORMAT, VERSION)
     if "tours" in root:
-        raise InputError("this is a solution, not an instance")
+        raise InputError("this is a solution, not an instance; give the instance's file first")
     if "distances" not in root and "coordinates" not in root:
-        raise root.error('has neither "coordinates" nor "distances"')
+        raise root.error('has neither "coordinates" nor "distances"; add one of them')
     nodes = root["distances" if "distances" in root else "coordinates"]
     size = len(nodes.typed(list))
     if not 1 <= size <= MAX_NODES:
         raise nodes.error(f"has {size} nodes; there must be from 1 to the limit of {MAX_NODES}")
 
     ids: list[NodeId] = _ids(_sized(root["ids"], size)) if "ids" in root else list(range(size))
-    if not _ids(_at_most(root["depots"], size)):
-        raise root["depots"].error("is empty: there is no depot")
-    draft = Draft(ids, _positions(root["depots"], ids))
+    draft = Draft(ids, [], no_depot=root.error('has no "depots"'))
+    if "depots" in root:
+        _ids(_at_most(root["depots"], size))
+        draft.depots = _positions(root["depots"], ids)
+        if not draft.depots:
+            draft.no_depot = root["depots"].error("is empty: there is no depot")
     draft.ignored = [f"the key {quoted(key)}" for key in root.value if key not in _KEYS]
     if "coordinates" in root:
         draft.points = _points(_sized(root["coordinates"], size))
     if "distances" in root:
-        draft.matrix = _distances(root, size)
+        draft.matrix = partial(_distances, root, ids, progress)
     elif stray := [key for key in ("scale", "resolution") if key in root]:
-        raise root[stray[0]].error('belongs to "distances", but there are none')
+        raise root[stray[0]].error('belongs to "distances", but there are none; remove it')
     if "capacity" in root:
         capacity = root["capacity"].number()
         if capacity < 1 or capacity.denominator > 1:
@@ -108,16 +113,20 @@ def _at_most(field: Field, size: int) -> list[Field]:
 
 
 def _sized(field: Field, size: int) -> list[Field]:
+    _check_size(field, size)
+    return field.entries()
+
+
+def _check_size(field: Field, size: int) -> None:
     if len(field.typed(list)) != size:
         raise field.error(f"has {len(field.value)} entries, but needs {size}")
-    return field.entries()
 
 
 def _ids(entries: list[Field]) -> list[NodeId]:
     seen: dict[NodeId, None] = {}
     for entry in entries:
         if entry.node_id() in seen:
-            raise entry.error(f"repeats the id {quoted(entry.value)}")
+            raise entry.error(f"repeats the id {quoted(entry.value)}; use each id once")
         seen[entry.node_id()] = None
     return list(seen)
 
@@ -127,7 +136,9 @@ def _positions(field: Field, ids: list[NodeId]) -> list[Node]:
     for entry in _at_most(field, MAX_NODES):
         if entry.node_id() not in position:
             known = f"{quoted(ids[0])} to {quoted(ids[-1])}"
-            raise entry.error(f"is {quoted(entry.value)}, which is not among the ids, {known}")
+            raise entry.error(
+                f"is {quoted(entry.value)}, which is not among the ids, {known}; write one of those"
+            )
     return [position[entry.node_id()] for entry in field.entries()]
 
 
@@ -136,32 +147,53 @@ def _points(rows: list[Field]) -> list[Point]:
     return [tuple(entry.coordinate() for entry in _sized(row, axes)) for row in rows]
 
 
-def _distances(root: Field, size: int) -> NDArray[Any] | Scaled:
-    rows = root["distances"].entries()
-    matrix = np.array([_row(row, size) for row in rows])
-    for wrong, cause in (
-        (matrix < 0, "must not be negative"),
-        (np.diag(matrix.diagonal() != 0), "must be 0"),
-        (np.tril(matrix != matrix.T), "differs from the way back; distances must be symmetric"),
-    ):
-        if wrong.any():
-            tail, head = divmod(int(wrong.argmax()), size)
-            raise rows[tail][head].error(f"is {rows[tail][head].value}, but {cause}")
+def _distances(root: Field, ids: list[NodeId], progress: Progress) -> GivenDistances | Scaled:
+    given = _matrix(root["distances"].entries(), ids, progress)
+    matrix = given.values
     rounded_up = "rounded_up" in root and root["rounded_up"].typed(bool)
+    scale = _positive(root["scale"]) if "scale" in root else Fraction(1)
+    if given.no_road.any() or not is_symmetric(matrix):
+        if rounded_up or "resolution" in root:
+            raise root["distances"].error(
+                'has a missing road or two directions that differ; remove "resolution" and '
+                '"rounded_up", which belong to a finished matrix'
+            )
+        return given if scale == 1 else replace(given, values=matrix.astype(object) * (1 / scale))
     if "resolution" in root:
         if "scale" in root:
-            raise root["resolution"].error('cannot be given beside "scale"')
+            raise root["resolution"].error('cannot be given beside "scale"; remove one of them')
         scaled = at_scale(compact(matrix), _positive(root["resolution"]))
         source = scaled.source and Source(scaled.source.lengths, rounded_up)
         return scaled._replace(rounded_up=scaled.rounded_up or rounded_up, source=source)
-    scale = _positive(root["scale"]) if "scale" in root else Fraction(1)
     if matrix.dtype == np.int64:
         return Scaled(matrix, scale, rounded_up)
     if scale != 1 or rounded_up:
         raise root["distances"].error(
             f'with "scale" or "rounded_up" must be whole numbers up to {MAX_DISTANCE:.0e}'
         )
-    return matrix
+    return given
+
+
+def _matrix(rows: list[Field], ids: list[NodeId], progress: Progress) -> GivenDistances:
+    no_road = np.zeros((len(ids), len(ids)), dtype=np.bool_)
+    numbers = []
+    for tail, row in enumerate(rows):
+        progress(tail / len(rows), "distances")
+        lengths, no_road[tail] = _row(row, len(ids))
+        numbers.append(lengths)
+    matrix = np.array(numbers)
+    for wrong, cause in (
+        (matrix < 0, "must not be negative; for no road, write null"),
+        (np.diag(matrix.diagonal() != 0), "must be 0"),
+    ):
+        if wrong.any():
+            tail, head = divmod(int(wrong.argmax()), len(ids))
+            raise rows[tail][head].error(f"is {rows[tail][head].value}, but {cause}")
+
+    def error(tail: int, head: int, cause: str) -> LineError:
+        return rows[tail][head].error(f"does not fit: {cause}")
+
+    return GivenDistances(matrix, no_road, ids, error)
 
 
 def _positive(field: Field) -> Fraction:
@@ -170,8 +202,12 @@ def _positive(field: Field) -> Fraction:
     return number
 
 
-def _row(row: Field, size: int) -> NDArray[Any]:
-    values = row.typed(list)
-    if len(values) == size and all(type(v) is int and abs(v) <= MAX_DISTANCE for v in values):
-        return np.array(values, dtype=np.int64)
-    return np.array([entry.number(_MAX_TEXT_LENGTH) for entry in _sized(row, size)], dtype=object)
+def _row(row: Field, size: int) -> tuple[NDArray[Any], list[bool]]:
+    """A row's distances, with 0 where there is no road, and where that is."""
+    _check_size(row, size)
+    no_road = [type(value) is not int and is_no_road(value) for value in row.value]
+    values = [0 if missing else value for value, missing in zip(row.value, no_road, strict=True)]
+    if all(type(value) is int and abs(value) <= MAX_DISTANCE for value in values):
+        return np.array(values, dtype=np.int64), no_road
+    numbers = [entry.number(_MAX_TEXT_LENGTH) for entry in replace(row, value=values).entries()]
+    return np.array(numbers, dtype=object), no_road

@@ -1,41 +1,67 @@
 """Read an instance in any format, and write one in ours."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from cvrpmd.errors import InputError
-from cvrpmd.formats import cordeau, instance_json, jsontext, points_csv, vrplib
+from cvrpmd.formats import (
+    cordeau,
+    instance_json,
+    jsontext,
+    matrix_table,
+    points_csv,
+    solomon,
+    vrplib,
+)
 from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.draft import Draft
-from cvrpmd.formats.options import DISTANCE_RULES, MAX_FILE_BYTES
+from cvrpmd.formats.options import MAX_FILE_BYTES
+from cvrpmd.formats.reading import Reading
 from cvrpmd.formats.text import FilePath, Text, opened, printable, quoted
-from cvrpmd.instance import Instance
+from cvrpmd.instance import Instance, NodeId
+from cvrpmd.metric import Progress, unheard
 
 
 def read_instance(
-    path: FilePath, *, capacity: int | None = None, distances: str | None = None
+    path: FilePath,
+    *,
+    capacity: int | None = None,
+    distances: str | None = None,
+    depots: Iterable[NodeId] | None = None,
+    symmetrize: str | None = None,
+    progress: Progress = unheard,
 ) -> Instance:
-    """Read a VRPLIB, Cordeau, CSV or JSON file, whichever its content shows it to be.
+    """Read a VRPLIB, Cordeau, Solomon, CSV, matrix or JSON file, as its content shows it to be.
 
     Args:
         capacity: The most clients on a tour, in place of what follows from the file.
         distances: One of ``DISTANCE_RULES``, in place of the file's own rounding.
+        depots: The depots' ids, for a file that names none or in place of its own.
+        symmetrize: One of ``SYMMETRIZE_RULES``, for a matrix whose two directions differ.
+        progress: Called during long steps with the share that is done and the step's name.
 
     Raises:
         InputError: With the file, the line and the cause. What was read but is worth knowing
             goes to the instance's ``notices``.
     """
-    if distances is not None and distances not in DISTANCE_RULES:
-        raise InputError(f"distances must be one of {', '.join(DISTANCE_RULES)}, not {distances!r}")
+    if isinstance(depots, str | int):
+        raise InputError(f"depots must be a list of ids, such as [{depots!r}]")
+    chosen = None if depots is None else tuple(depots)
+    return read_as(path, Reading(capacity, distances, chosen, symmetrize, progress))
+
+
+def read_as(path: FilePath, reading: Reading) -> Instance:
+    """:func:`read_instance`, with the further choices that the commands make."""
     with opened(path) as text:
         if jsontext.recognises(text):
-            draft = instance_json.parse(text)
+            draft = instance_json.parse(text, reading.progress)
         else:
-            draft = _parse_lines(text, distances)
+            draft = _parse_lines(text, reading)
             draft.name = draft.name or Path(path).stem
         if text.legacy and not all(str(name).isascii() for name in (draft.name, *draft.ids)):
             draft.notices.append("the file is not UTF-8; its names were read as Windows-1252")
-        return draft.instance(capacity, distances)
+        return draft.instance(reading)
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
@@ -43,23 +69,33 @@ def write_instance(instance: Instance, path: FilePath) -> None:
     content = instance_json.dumps(instance)
     if len(content) > MAX_FILE_BYTES:
         limit = f"{MAX_FILE_BYTES // 2**20} MiB"
-        raise InputError(printable(f"cannot write {path}: it would pass the limit of {limit}"))
+        raise InputError(
+            printable(
+                f"cannot write {path}: it would pass the limit of {limit}"
+                "; keep the original file instead"
+            )
+        )
     write_atomically(path, content)
 
 
-def _parse_lines(text: Text, distances: str | None) -> Draft:
+def _parse_lines(text: Text, reading: Reading) -> Draft:
     first = next(text.lines(), None)
-    if first and cordeau.recognises(first):
+    if cordeau.recognises(text):
         return cordeau.parse(text)
     if vrplib.recognises(text):
-        return vrplib.parse(text, distances)
-    if header := points_csv.find_header(text):
+        return vrplib.parse(text, reading)
+    if solomon.recognises(text):
+        return solomon.parse(text)
+    header = points_csv.find_header(text)
+    if header and not matrix_table.has_labels(text, header.headings):
         return points_csv.parse(text, header)
     if first is None:
-        raise InputError("the file has nothing but comments")
+        raise InputError("the file has nothing but comments; give a file with an instance")
     if re.match(r"route\W*[0-9]", first.text, re.IGNORECASE):
-        raise first.error("this is a solution, not an instance")
+        raise first.error("this is a solution, not an instance; give the instance's file first")
+    if draft := matrix_table.parse(text, reading.progress):
+        return draft
     raise first.error(
-        f"{quoted(first.text)} starts no known format: expected VRPLIB, Cordeau, JSON, or CSV "
-        "with a header row such as x,y,depot"
+        f"{quoted(first.text)} starts no known format: write VRPLIB, Cordeau, Solomon, JSON, a "
+        "matrix with text only in its first row and column, or CSV with a header such as x,y,depot"
     )

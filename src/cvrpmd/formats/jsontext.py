@@ -12,14 +12,13 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from cvrpmd.errors import InputError
-from cvrpmd.formats.options import MAX_CONTAINERS, MAX_NESTING, MAX_NUMBER_LENGTH
+from cvrpmd.formats.options import MAX_CONTAINERS, MAX_ENTRIES, MAX_NESTING, MAX_NUMBER_LENGTH
 from cvrpmd.formats.text import LineError, Text, quoted
 from cvrpmd.rationals import exact
 
 _T = TypeVar("_T")
-_TOKEN = re.compile(
-    rf'"(?:[^"\\]++|\\.)*+"?|[\[\]{{}}]|NaN|Infinity|[-+.0-9eE]{{{MAX_NUMBER_LENGTH + 1}}}'
-)
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|[^"\[\]{}]++')  # text, a bracket, or the rest
+_LONG_NUMBER = re.compile(rf"[-+.0-9eE]{{{MAX_NUMBER_LENGTH + 1}}}")
 _OPENING = re.compile(r'\s*(\{|\[\s*[\[\]{"0-9-])')
 _GAP = re.compile(r"[\s,:]*")
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "a boolean"}
@@ -31,37 +30,61 @@ def recognises(text: Text) -> bool:
 
 
 def load(text: Text) -> Any:
-    """The parsed JSON. Numbers with a point or an exponent come as ``Decimal``."""
-    depth = opened = 0
-    for match in _TOKEN.finditer(text.content):
-        token, cause = match[0], ""
-        if token in "[]{}":
-            depth += 1 if token in "[{" else -1
-            opened += token in "[{"
-            if depth > MAX_NESTING:
-                cause = f"the JSON is nested deeper than the limit of {MAX_NESTING}"
-            elif opened > MAX_CONTAINERS:
-                cause = f"the JSON has more than the limit of {MAX_CONTAINERS} lists and objects"
-        elif token in ("NaN", "Infinity"):
-            cause = f"numbers must be finite, not {token}"
-        elif token[0] != '"':
-            cause = f"a number is longer than the limit of {MAX_NUMBER_LENGTH} characters"
-        if cause:
-            raise LineError(cause, text.content.count("\n", 0, match.start()) + 1)
+    """The parsed JSON. ``Infinity`` and numbers with a point or an exponent come as ``Decimal``."""
+    _check_limits(text.content)
     try:
-        return json.loads(text.content, parse_float=Decimal, object_pairs_hook=_object)
+        return json.loads(
+            text.content, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_object
+        )
     except json.JSONDecodeError as error:
-        cause = f"this is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
+        cause = (
+            f"this is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
+            "; correct it there"
+        )
         raise LineError(cause, error.lineno) from None
     except ArithmeticError:
-        raise InputError("a number has an exponent beyond the limit") from None
+        raise InputError(
+            "a number has an exponent beyond the limit; write a smaller one, or null for no road"
+        ) from None
+
+
+def _check_limits(content: str) -> None:
+    """Refuse what would take much memory to parse, and NaN, without building any value."""
+
+    def error(cause: str, position: int) -> LineError:
+        return LineError(cause, content.count("\n", 0, position) + 1)
+
+    commas, opened = [0], 0  # so far, outside and in each list or object that is open
+    for token in _TOKEN.finditer(content):
+        start, end = token.span()
+        if content[start] in "[{":
+            commas.append(0)
+            opened += 1
+            if len(commas) > MAX_NESTING + 1:
+                cause = f"the JSON is nested deeper than the limit of {MAX_NESTING}"
+                raise error(f"{cause}; remove what is not part of the instance", start)
+            if opened > MAX_CONTAINERS:
+                cause = f"the JSON has more than the limit of {MAX_CONTAINERS} lists and objects"
+                raise error(f"{cause}; remove what is not part of the instance", start)
+        elif content[start] in "]}":
+            commas = commas[:-1] or [0]
+        elif content[start] != '"':
+            commas[-1] += content.count(",", start, end)
+            if commas[-1] >= MAX_ENTRIES:
+                cause = f"a list or object has more than the limit of {MAX_ENTRIES} entries"
+                raise error(f"{cause}; write a matrix as a list of rows", start)
+            if (found := content.find("NaN", start, end)) >= 0:
+                raise error("numbers must be finite, not NaN; for no road, write null", found)
+            if long := _LONG_NUMBER.search(content, start, end):
+                cause = f"a number is longer than the limit of {MAX_NUMBER_LENGTH} characters"
+                raise error(f"{cause}; round it", long.start())
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
-        raise InputError(f"the key {quoted(key)} is repeated")
+        raise InputError(f"the key {quoted(key)} is repeated; keep one")
     return members
 
 
@@ -78,7 +101,7 @@ class Field:
 
     def __getitem__(self, key: str | int) -> Field:
         if isinstance(key, str) and key not in self.typed(dict):
-            raise self.error(f'has no "{key}"')
+            raise self.error(f'has no "{key}"; add it')
         return Field(self.value[key], self.text, (*self.path, key))
 
     def entries(self) -> list[Field]:
@@ -102,7 +125,7 @@ class Field:
     def number(self, max_length: int = MAX_NUMBER_LENGTH) -> Fraction:
         """A number, or text such as ``"1/3"``."""
         if type(self.value) is str and len(self.value) > max_length:
-            raise self.error(f"is longer than the limit of {max_length} characters")
+            raise self.error(f"is longer than the limit of {max_length} characters; round it")
         try:
             if type(self.value) in (int, Decimal, str):
                 return exact(self.value)
@@ -113,7 +136,7 @@ class Field:
     def coordinate(self) -> Fraction:
         """A number that can also be drawn."""
         if abs(value := self.number()) > sys.float_info.max:
-            raise self.error(f"is {self._shown()}, beyond the range of a float")
+            raise self.error(f"is {self._shown()}, beyond the range of a float; use a larger unit")
         return value
 
     def check_version(self, name: str, version: int) -> None:
@@ -121,10 +144,14 @@ class Field:
         if "format" in self and self["format"].value == "cvrpmd-run":
             raise InputError("this is a saved run; `cvrpmd check` reads it, given alone")
         if "format" in self and self["format"].value != name:
-            raise self["format"].error(f"is {self['format']._shown()}, not '{name}'")
+            raise self["format"].error(
+                f"is {self['format']._shown()}, not '{name}'; give a file of that format"
+            )
         if "version" in self and self["version"].number() not in range(1, version + 1):
             known = "only 1 is known" if version == 1 else f"1 to {version} are known"
-            raise self["version"].error(f"is {self.value['version']}; {known}")
+            raise self["version"].error(
+                f"is {self.value['version']}; {known}, so upgrade cvrpmd or correct the version"
+            )
 
     def error(self, cause: str) -> LineError:
         """An error that names this value and its line."""

@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
-from cvrpmd.formats.cells import Notation
+from cvrpmd.formats.cells import Notation, node_id
 from cvrpmd.formats.draft import Draft, check_node_count, note_id
 from cvrpmd.formats.options import MAX_FIELDS
-from cvrpmd.formats.text import Line, LineError, Text, quoted
+from cvrpmd.formats.text import Line, Text, quoted
 from cvrpmd.instance import NodeId
 from cvrpmd.metric import Point
 
@@ -71,23 +71,26 @@ def parse(text: Text, header: Header) -> Draft:
     columns = [column for column in map(_column, header.headings) if column]
     for column in _HEADINGS:
         if columns.count(column) > 1:
-            raise header.line.error(f"more than one column gives the {column}")
+            raise header.line.error(
+                f"more than one column gives the {column}; rename or remove the others"
+            )
     on_globe = {"latitude", "longitude"} <= set(columns)
     if on_globe and {"x", "y"} <= set(columns):
         raise header.line.error("there are both x and y, and latitude and longitude; keep one pair")
     axes = ["latitude", "longitude"] if on_globe else [axis for axis in "xyz" if axis in columns]
     rows = list(_rows(text, header))
     if not rows:
-        raise header.line.error("there are no rows below the header")
+        raise header.line.error("there are no rows below the header; add one for each node")
 
     usual = {",": ".", ";": ","}.get(header.delimiter, ".")
     cells = (row.cells[axis] for row in rows for axis in axes)
     notation = Notation.of(cells, usual, small=on_globe)
     draft = Draft(
         _ids(rows),
-        _depots(rows, header),
+        _depots(rows),
         points=[_point(row, axes, notation) for row in rows],
         norm="great-circle" if on_globe else "euclidean",
+        no_depot=header.line.error("there is no depot: no row has 1 in a column 'depot'"),
         ignored=[
             f"column {quoted(name)}" for name in header.headings if name and not _column(name)
         ],
@@ -98,7 +101,7 @@ def parse(text: Text, header: Header) -> Draft:
         depots = set(draft.depots)
         draft.demands = [
             _amount(row, "demand", notation)
-            if row.cells["demand"] or at not in depots
+            if row.cells["demand"] or (depots and at not in depots)
             else Fraction()
             for at, row in enumerate(rows)
         ]
@@ -126,17 +129,22 @@ def _rows(text: Text, header: Header) -> Iterator[_Row]:
                 if len(cells) < width or any(cells[width:]):
                     raise line.error(
                         f"the row has {len(cells)} cell(s), but the header has {width}"
+                        "; give each column one cell, and quote any that holds the separator"
                     )
                 if any(
                     "\n" in cell and cell.count(header.delimiter) >= width - 1 for cell in cells
                 ):
-                    raise line.error("a quotation mark opens here and swallows the next rows")
+                    raise line.error(
+                        "a quotation mark opens here and swallows the next rows; close it"
+                    )
                 yield _Row(
                     line, {key: cell for key, cell in zip(columns, cells, strict=False) if key}
                 )
             line = Line(header.line.number + reader.line_num + 1, "")
     except csv.Error as error:
-        raise line.error(f"the row cannot be read: {error}") from None
+        raise line.error(
+            f"the row cannot be read: {error}; check its quotation marks and line endings"
+        ) from None
 
 
 def _bounded(line: str) -> str:
@@ -154,25 +162,21 @@ def _ids(rows: list[_Row]) -> list[NodeId]:
     for line, cells in rows:
         cell = cells["id" if "id" in cells else "name"]
         if not cell:
-            raise line.error("the id is missing")
-        whole = re.fullmatch(r"(0|[1-9][0-9]{0,17})(\.0)?", cell)
-        note_id(seen, int(whole[1]) if whole else cell, line)
+            raise line.error("the id is missing; fill it in, or remove the column")
+        note_id(seen, node_id(cell), line)
     return list(seen)
 
 
-def _depots(rows: list[_Row], header: Header) -> list[int]:
+def _depots(rows: list[_Row]) -> list[int]:
     column = next((name for name in ("depot", "type") if name in rows[0].cells), None)
     if column is None:
-        raise header.line.error("there is no depot: add a column 'depot' with 1 for each depot")
+        return []
     # Under "type", 0 and 1 could stand for either.
     meanings, hint = (_FLAGS, "1 or 0") if column == "depot" else (_ROLES, "depot or client")
     for line, cells in rows:
         if cells[column].casefold() not in meanings:
             raise line.error(f"the {column} column has {quoted(cells[column])}; write {hint}")
-    depots = [at for at, row in enumerate(rows) if meanings[row.cells[column].casefold()]]
-    if not depots:
-        raise LineError(f"there is no depot: the {column} column marks none", header.line.number)
-    return depots
+    return [at for at, row in enumerate(rows) if meanings[row.cells[column].casefold()]]
 
 
 def _point(row: _Row, axes: list[str], notation: Notation) -> Point:
@@ -180,7 +184,10 @@ def _point(row: _Row, axes: list[str], notation: Notation) -> Point:
     for axis, value in zip(axes, point, strict=True):
         limit = {"latitude": 90, "longitude": 360}.get(axis)
         if limit and abs(value) > limit:
-            raise row.line.error(f"the {axis} {row.cells[axis]} is not within ±{limit} degrees")
+            raise row.line.error(
+                f"the {axis} {row.cells[axis]} is not within ±{limit} degrees"
+                "; correct it, or call the columns x and y"
+            )
     return point
 
 

@@ -9,16 +9,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from cvrpmd.formats.options import MAX_FIELDS
+from cvrpmd.formats.options import MAX_FIELDS, MAX_STOPS
 from cvrpmd.formats.text import Line, LineError, Text, quoted
 from cvrpmd.instance import Instance, Node
-from cvrpmd.metric import MAX_NODES
 from cvrpmd.solution import Solution, Tour
 
 _FORMAT = "cvrpmd-solution 1"
 _ROUTE = re.compile(r"route[\s#]*+[0-9]*+\s*+:(.*)", re.IGNORECASE)
 _KEY = re.compile(r"([^\W\d][\w-]*+)\s*+[:=]?\s*+(?!#)(.*)")
-_MAX_STOPS = 10 * MAX_NODES
 
 
 class Numbers(NamedTuple):
@@ -40,6 +38,10 @@ class Listing:
         """The cost that the file states."""
         line = self.keys.get("cost")
         return line.rational(line.text, "the cost") if line else None
+
+    def solution(self, instance: Instance) -> Solution:
+        """The tours as listed, feasible or not. Empty routes are left out."""
+        return _solution(instance, self)
 
 
 def dumps(instance: Instance, solution: Solution, cost: int | float | str) -> str:
@@ -66,22 +68,30 @@ def parse(text: Text) -> Listing:
         elif (pair := _KEY.match(line.text)) and pair[1].lower() != "route":
             key = pair[1].lower()
             if key in listing.keys and key in ("cost", "depots", "numbering"):
-                raise line.error(f"{pair[1]} is repeated from line {listing.keys[key].number}")
+                raise line.error(
+                    f"{pair[1]} is repeated from line {listing.keys[key].number}; keep one"
+                )
             listing.keys[key] = Line(line.number, pair[2])
         else:
             raise line.error(f"expected 'Route #1: ...' or 'Cost ...', not {quoted(line.text)}")
-        if stops > _MAX_STOPS or len(listing.keys) > MAX_FIELDS:
-            raise line.error(f"the limit is {_MAX_STOPS} routes and stops, and {MAX_FIELDS} keys")
+        if stops > MAX_STOPS or len(listing.keys) > MAX_FIELDS:
+            raise line.error(
+                f"the limit is {MAX_STOPS} routes and stops, and {MAX_FIELDS} keys"
+                "; list each client once"
+            )
     if not listing.routes and "cost" not in listing.keys:
-        raise LineError("this is not a solution: it has no line 'Route #1: ...'")
+        raise LineError(
+            "this is not a solution: it has no line 'Route #1: ...'; add one for each tour"
+        )
     stated = listing.keys.get("format")
     if stated and stated.text.startswith("cvrpmd") and stated.text.split() != _FORMAT.split():
-        raise stated.error(f"the format is {quoted(stated.text)}; only '{_FORMAT}' is known")
+        raise stated.error(
+            f"the format is {quoted(stated.text)}; only '{_FORMAT}' is known, so upgrade cvrpmd"
+        )
     return listing
 
 
-def solution(instance: Instance, listing: Listing) -> Solution:
-    """The tours as listed, feasible or not. Empty routes are left out."""
+def _solution(instance: Instance, listing: Listing) -> Solution:
     name = _numbering(instance, listing)
     node_of = _numberings(instance)[name]
 
@@ -98,7 +108,10 @@ def solution(instance: Instance, listing: Listing) -> Solution:
     if line := listing.keys.get("depots"):
         depots = nodes(_numbers(line))
         if len(depots) != len(listing.routes):
-            raise line.error(f"there are {len(depots)} depots for {len(listing.routes)} routes")
+            raise line.error(
+                f"there are {len(depots)} depots for {len(listing.routes)} routes"
+                "; list one for each"
+            )
     elif len(only := set(instance.vehicle_depots or instance.depots)) == 1:
         depots = [*only] * len(listing.routes)
     elif len(instance.vehicle_depots) == len(listing.routes):  # PyVRP: a line for each vehicle
@@ -117,15 +130,19 @@ def solution(instance: Instance, listing: Listing) -> Solution:
                 )
             depot = depots[index]
         elif line and depots and depot != depots[index]:
-            raise route.line.error("the route's own depot is not the one listed under Depots")
+            raise route.line.error(
+                "the route's own depot is not the one listed under Depots; correct either"
+            )
         tours.append(Tour.through(instance, depot, clients))
     return Solution(tuple(tours))
 
 
 def _numbers(line: Line) -> Numbers:
-    words = line.text.split(maxsplit=_MAX_STOPS)
-    if len(words) > _MAX_STOPS:
-        raise line.error(f"the line has more than the limit of {_MAX_STOPS} nodes")
+    words = line.text.split(maxsplit=MAX_STOPS)
+    if len(words) > MAX_STOPS:
+        raise line.error(
+            f"the line has more than the limit of {MAX_STOPS} nodes; list each client once"
+        )
     return Numbers(line, [line.whole(word, "a node") for word in words])
 
 

@@ -1,10 +1,12 @@
-"""Tours in files: CVRPLIB's ``.sol``, or JSON with nodes by their ids."""
+"""Tours in files: CVRPLIB's ``.sol``, Cordeau's format, an LKH tour, or JSON with ids."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from typing import Protocol
 
-from cvrpmd.formats import jsontext, sol
+from cvrpmd.formats import cordeau_solution, jsontext, lkh_tour, sol
 from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.jsontext import Field
 from cvrpmd.formats.text import FilePath, Text, opened, quoted
@@ -30,58 +32,74 @@ def write_solution(instance: Instance, solution: Solution, path: FilePath) -> No
 
 
 def read_solution(instance: Instance, path: FilePath) -> Solution:
-    """Read tours for ``instance`` from a ``.sol`` file or JSON, and work out their costs.
+    """Read tours for ``instance`` from a file in any of these formats, and work out their costs.
 
     Infeasible tours come back as they are, for the claims to judge. An unknown node, or a route
     whose depot cannot be known, raises ``InputError``.
     """
     with opened(path) as text:
-        return _tours(instance, _parsed(text))
+        return _parsed(text).solution(instance)
 
 
 def read_stated_cost(path: FilePath) -> Fraction | None:
     """The cost that a solution file claims for itself, if any. Nothing checks it."""
     with opened(path) as text:
-        return _cost(_parsed(text))
+        return _parsed(text).cost
 
 
 def read_solution_and_cost(instance: Instance, path: FilePath) -> tuple[Solution, Fraction | None]:
     """:func:`read_solution` and :func:`read_stated_cost` from one reading, as a pipe needs."""
     with opened(path) as text:
         content = _parsed(text)
-        return _tours(instance, content), _cost(content)
+        return content.solution(instance), content.cost
 
 
-def _parsed(text: Text) -> sol.Listing | Field:
-    if not jsontext.recognises(text):
-        return sol.parse(text)
-    root = Field(jsontext.load(text), text)
-    root.check_version(FORMAT, VERSION)
-    return root
+class _Content(Protocol):
+    """A solution file, as far as it can be read without its instance."""
+
+    @property
+    def cost(self) -> Fraction | None: ...
+
+    def solution(self, instance: Instance) -> Solution: ...
 
 
-def _tours(instance: Instance, content: sol.Listing | Field) -> Solution:
-    if isinstance(content, sol.Listing):
-        return sol.solution(instance, content)
-    position = {name: node for node, name in enumerate(instance.ids)}
+def _parsed(text: Text) -> _Content:
+    if jsontext.recognises(text):
+        root = Field(jsontext.load(text), text)
+        root.check_version(FORMAT, VERSION)
+        return _Document(root)
+    if lkh_tour.recognises(text):
+        return lkh_tour.parse(text)
+    if cordeau_solution.recognises(text):
+        return cordeau_solution.parse(text)
+    return sol.parse(text)
 
-    def node(field: Field) -> Node:
-        if field.node_id() not in position:
-            raise field.error(f"is {quoted(field.value)}, which is not a node's id")
-        return position[field.node_id()]
 
-    return Solution(
-        tuple(
-            Tour.through(instance, node(tour["depot"]), map(node, tour["clients"].entries()))
-            for tour in content["tours"].entries()
+@dataclass(frozen=True)
+class _Document:
+    root: Field
+
+    @property
+    def cost(self) -> Fraction | None:
+        return self.root["cost"].number() if "cost" in self.root else None
+
+    def solution(self, instance: Instance) -> Solution:
+        position = {name: node for node, name in enumerate(instance.ids)}
+
+        def node(field: Field) -> Node:
+            if field.node_id() not in position:
+                raise field.error(
+                    f"is {quoted(field.value)}, which is not a node's id; "
+                    "write ids as the instance does"
+                )
+            return position[field.node_id()]
+
+        return Solution(
+            tuple(
+                Tour.through(instance, node(tour["depot"]), map(node, tour["clients"].entries()))
+                for tour in self.root["tours"].entries()
+            )
         )
-    )
-
-
-def _cost(content: sol.Listing | Field) -> Fraction | None:
-    if isinstance(content, sol.Listing):
-        return content.cost
-    return content["cost"].number() if "cost" in content else None
 
 
 def _written(cost: Fraction) -> int | float | str:

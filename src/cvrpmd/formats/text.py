@@ -69,27 +69,33 @@ class Line(NamedTuple):
         """The values of one node's row."""
         words = self.text.split(maxsplit=MAX_FIELDS)
         if len(words) > MAX_FIELDS:
-            raise self.error(f"the row has more than the limit of {MAX_FIELDS} values")
+            raise self.error(
+                f"the row has more than the limit of {MAX_FIELDS} values; write one node to a line"
+            )
         return words
 
     def rational(self, word: str, what: str) -> Fraction:
         """The exact value of a decimal on this line."""
         if len(word) > MAX_NUMBER_LENGTH:
-            raise self.error(f"{what} is longer than the limit of {MAX_NUMBER_LENGTH} characters")
+            raise self.error(
+                f"{what} is longer than the limit of {MAX_NUMBER_LENGTH} characters; round it"
+            )
         plain = word.replace("\N{MINUS SIGN}", "-")
         if not _NUMBER.fullmatch(plain):
             hint = "; write it with a decimal point and no commas" if "," in word else ""
             raise self.error(f"{what} must be a finite number, not {quoted(word)}{hint}")
         value = Decimal(plain)
         if value and abs(value.adjusted()) > MAX_EXPONENT:
-            raise self.error(f"{what} is {word}; the limit for exponents is ±{MAX_EXPONENT}")
+            raise self.error(
+                f"{what} is {word}; the limit for exponents is ±{MAX_EXPONENT}; use another unit"
+            )
         return Fraction(value or 0)
 
     def amount(self, word: str, what: str) -> Fraction:
         """A number that may not be negative."""
         value = self.rational(word, what)
         if value < 0:
-            raise self.error(f"{what} must not be negative, but is {word}")
+            raise self.error(f"{what} must not be negative, but is {word}; write 0 or more")
         return value
 
     def whole(self, word: str, what: str) -> int:
@@ -140,9 +146,15 @@ def _content(path: Path) -> bytearray:
                 data += chunk
                 size = max(size, len(data))
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
+        raise InputError(
+            f"cannot read it: {getattr(error, 'strerror', None) or error}"
+            "; check the path and its permissions"
+        ) from None
     if size > MAX_FILE_BYTES:
-        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+        raise InputError(
+            f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
+            "; give coordinates in place of a matrix, or fewer digits"
+        )
     return data
 
 
@@ -155,7 +167,9 @@ def _decoded(data: bytearray) -> Text:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-            raise LineError(f"this is not text, or it is damaged {encoding}", line) from None
+            raise LineError(
+                f"this is not text, or it is damaged {encoding}; save it as UTF-8", line
+            ) from None
         content, legacy = (
             data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "backslashreplace"),
             True,
@@ -164,9 +178,9 @@ def _decoded(data: bytearray) -> Text:
     content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in content:
         line = content.count("\n", 0, content.index("\0")) + 1
-        raise LineError("this is not text: it holds a zero byte", line)
+        raise LineError("this is not text: it holds a zero byte; save it as UTF-8", line)
     if not content or content.isspace():
-        raise InputError("the file is empty")
+        raise InputError("the file is empty; check its path, and the program that wrote it")
     return Text(content, legacy=legacy)
 
 

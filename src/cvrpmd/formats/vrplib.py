@@ -5,6 +5,8 @@ The ``vrplib`` package is not used: it discards ids, checks no counts and does n
 
 import re
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
 from itertools import chain, islice, pairwise
 
 from cvrpmd.errors import InputError
@@ -12,6 +14,7 @@ from cvrpmd.formats import edge_weights
 from cvrpmd.formats.distances import Norm
 from cvrpmd.formats.draft import Draft, check_node_count, note_id
 from cvrpmd.formats.options import MAX_FIELDS
+from cvrpmd.formats.reading import Reading
 from cvrpmd.formats.text import Line, LineError, Text, quoted
 from cvrpmd.metric import MAX_NODES, Point
 
@@ -51,8 +54,12 @@ _IGNORED = {
     "TIME_WINDOW_SECTION": "time windows",
 }
 _PROBLEMS = {"CVRP", "VRP", "MDVRP", "MDCVRP", "CVRPMD", "CVRP-MD", "TSP"}
+_SIXTY_MINUTES = Fraction(60, 100)  # as DDD.MM would write 60 minutes
 _MARGIN = r"^[^\S\n]*+"
-_KEYWORD = re.compile(rf"{_MARGIN}(?!(?:nan|inf|infinity)\s)([a-z]\w*+)(.*)", re.I | re.M)
+_KEYWORD = re.compile(
+    rf"{_MARGIN}(?!(?:nan|inf|infinity|null|none)(?!\S)(?![^\S\n]*[:=]))([a-z]\w*+)(.*)",
+    re.I | re.M,
+)
 _SIGNATURE = re.compile(
     rf"{_MARGIN}((DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+[:=]|({'|'.join(_SECTIONS)})\b)", re.I | re.M
 )
@@ -72,19 +79,28 @@ def recognises(text: Text) -> bool:
     return bool(_SIGNATURE.search(text.content))
 
 
-def parse(text: Text, rule: str | None = None) -> Draft:
-    """Read the file, with nodes in the order of their ids. ``rule`` is the user's rounding."""
+def parse(text: Text, reading: Reading) -> Draft:
+    """Read the file, with nodes in the order of their ids."""
     parts = _split(text)
+    if parts.bodies.keys() == {"TOUR_SECTION"}:
+        raise InputError("this is a solution, not an instance; give the instance's file first")
     tables = {name: _table(parts.bodies[name]) for name in _NODE_SECTIONS if name in parts.bodies}
     depots = _depots(parts)
     ids = _ids(parts, tables, first=0 if 0 in depots else 1)
     position = {node: at for at, node in enumerate(ids)}
     for depot, line in depots.items():
         if depot not in position:
-            raise line.error(f"depot {depot} is not among the nodes, {ids[0]} to {ids[-1]}")
+            raise line.error(
+                f"depot {depot} is not among the nodes, {ids[0]} to {ids[-1]}"
+                "; correct DEPOT_SECTION"
+            )
     rows = {name: [table[node] for node in ids] for name, table in tables.items()}
 
     draft = Draft(ids, sorted(position[depot] for depot in depots), notices=parts.notices)
+    if section := parts.heads.get("DEPOT_SECTION"):
+        draft.no_depot = section.error("there is no depot in DEPOT_SECTION")
+    else:
+        draft.no_depot = LineError("there is no depot: the file has no DEPOT_SECTION")
     if "NAME" in parts.heads:
         draft.name = parts.heads["NAME"].text
     if "DEMAND_SECTION" in rows:
@@ -95,9 +111,11 @@ def parse(text: Text, rule: str | None = None) -> Draft:
     for row in _fleet(parts, "VEHICLES_DEPOT_SECTION"):
         depot = row.whole(_values(row, 1)[0], "a vehicle's depot")
         if depot not in depots:
-            raise row.error(f"the vehicle starts at node {depot}, which is not a depot")
+            raise row.error(
+                f"the vehicle starts at node {depot}, which is not a depot; add it to DEPOT_SECTION"
+            )
         draft.vehicle_depots.append(position[depot])
-    _read_distances(draft, parts, rows, rule)
+    _read_distances(draft, parts, rows, reading)
     _note_ignored(draft, parts)
     return draft
 
@@ -114,7 +132,10 @@ def _split(text: Text) -> _Parts:
         key, rest = (match[1].upper(), match[2].strip()) if match else ("", "")
         line = Line(number, rest.removeprefix(":").removeprefix("=").strip())
         if count > MAX_FIELDS:
-            raise line.error(f"there are more than the limit of {MAX_FIELDS} keys")
+            raise line.error(
+                f"there are more than the limit of {MAX_FIELDS} keys"
+                "; remove those that are not needed"
+            )
         if key == "EOF":
             _check_tail(Text(text.content[start:], number), parts)
             break
@@ -125,19 +146,25 @@ def _split(text: Text) -> _Parts:
             raise line.error(f"expected KEY : value or a section, not {quoted(match[0].strip())}")
         else:
             for stray in body.lines():
-                raise stray.error(f"{quoted(stray.text)} stands outside any section")
+                raise stray.error(
+                    f"{quoted(stray.text)} stands outside any section"
+                    "; add the section's heading, or remove the line"
+                )
         if key == "DIMENSION":
             check_node_count(line.whole(line.text, "DIMENSION"), line)
         earlier = parts.heads.setdefault(key, line) if key else line
         if earlier != line and key != "COMMENT" and (key in parts.bodies or earlier[1] != line[1]):
-            raise line.error(f"{key:.40} is repeated from line {earlier.number}")
+            raise line.error(f"{key:.40} is repeated from line {earlier.number}; keep one")
     return parts
 
 
 def _check_tail(tail: Text, parts: _Parts) -> None:
     for line in tail.lines():
         if recognises(tail):
-            raise line.error(f"the instance goes on after the EOF of line {tail.first}")
+            raise line.error(
+                f"the instance goes on after the EOF of line {tail.first}"
+                "; move EOF to the end, or split the file"
+            )
         parts.notices.append(f"the text after EOF, from line {line.number} on, is ignored")
         return
 
@@ -163,18 +190,18 @@ def _values(row: Line, count: int) -> list[str]:
 
 def _depots(parts: _Parts) -> dict[int, Line]:
     if "DEPOT_SECTION" not in parts.bodies:
-        raise InputError("there is no depot: the file has no DEPOT_SECTION")
+        return {}
     depots: dict[int, Line] = {}
     ended = False
     for line in islice(parts.bodies["DEPOT_SECTION"].lines(), MAX_NODES + 2):
         for word in line.text.split(maxsplit=MAX_NODES + 1):
             if ended:
-                raise line.error(f"{quoted(word)} follows the -1 that ends the depots")
+                raise line.error(
+                    f"{quoted(word)} follows the -1 that ends the depots; move the -1 to the end"
+                )
             ended = line.rational(word, "a depot") == -1
             if not ended:
                 note_id(depots, line.whole(word, "a depot"), line)
-    if not depots:
-        raise parts.heads["DEPOT_SECTION"].error("there is no depot in DEPOT_SECTION")
     return depots
 
 
@@ -188,21 +215,30 @@ def _ids(parts: _Parts, tables: dict[str, dict[int, Line]], first: int) -> list[
         size = len(tables[leader])
         promise = f"{leader} has {size}"
     else:
-        raise InputError("there is no DIMENSION")
+        raise InputError("there is no DIMENSION; add 'DIMENSION : n' for n nodes")
     if size == 0:
-        raise LineError("there are no nodes", dimension and dimension.number)
+        raise LineError(
+            "there are no nodes; list them, and count them in DIMENSION",
+            dimension and dimension.number,
+        )
     ids = sorted(tables[leader]) if leader else list(range(first, first + size))
     for name, table in tables.items():
         if len(table) != size:
-            raise parts.heads[name].error(f"{name} has {len(table)} row(s), but {promise}")
+            raise parts.heads[name].error(
+                f"{name} has {len(table)} row(s), but {promise}"
+                "; give each node one row, or correct the count"
+            )
         for node in sorted(table.keys() - set(ids)):
-            raise table[node].error(f"node {node} is not in {leader}")
+            raise table[node].error(
+                f"node {node} is not in {leader}; use the same ids in every section"
+            )
     return ids
 
 
 def _read_distances(
-    draft: Draft, parts: _Parts, rows: dict[str, list[Line]], rule: str | None
+    draft: Draft, parts: _Parts, rows: dict[str, list[Line]], reading: Reading
 ) -> None:
+    rule = reading.distances
     kind = parts.heads.get("EDGE_WEIGHT_TYPE")
     matrix = parts.heads.get("EDGE_WEIGHT_SECTION")
     if not (kind or matrix or rule):
@@ -211,11 +247,18 @@ def _read_distances(
     name = kind.text.upper()
     if name == "EXPLICIT":
         if not matrix:
-            raise kind.error("the distances are EXPLICIT, but there is no EDGE_WEIGHT_SECTION")
+            raise kind.error(
+                "the distances are EXPLICIT, but there is no EDGE_WEIGHT_SECTION; add it"
+            )
         if "EDGE_WEIGHT_FORMAT" not in parts.heads:
-            raise matrix.error("there is no EDGE_WEIGHT_FORMAT to say how the matrix is laid out")
+            raise matrix.error(
+                "there is no EDGE_WEIGHT_FORMAT to say how the matrix is laid out"
+                "; add one, such as FULL_MATRIX"
+            )
         body, layout = parts.bodies["EDGE_WEIGHT_SECTION"], parts.heads["EDGE_WEIGHT_FORMAT"]
-        draft.matrix = edge_weights.parse(matrix, body, layout, draft.ids)
+        draft.matrix = partial(
+            edge_weights.parse, matrix, body, layout, draft.ids, reading.progress
+        )
         if drawn := rows.get("DISPLAY_DATA_SECTION") or rows.get("NODE_COORD_SECTION"):
             draft.points = _points(drawn, 3 if len(drawn[0].words()) == 4 else 2)
         return
@@ -223,11 +266,19 @@ def _read_distances(
         known = ", ".join(["EXPLICIT", *_TYPES])
         raise kind.error(f"the edge-weight type {quoted(kind.text)} is not one of {known}")
     if matrix:
-        raise matrix.error(f"there is a matrix, but EDGE_WEIGHT_TYPE is {name}, not EXPLICIT")
+        raise matrix.error(
+            f"there is a matrix, but EDGE_WEIGHT_TYPE is {name}, not EXPLICIT"
+            "; write EXPLICIT, or remove the matrix"
+        )
     if "NODE_COORD_SECTION" not in rows:
-        raise kind.error(f"{name} needs a NODE_COORD_SECTION, but there is none")
+        raise kind.error(f"{name} needs a NODE_COORD_SECTION, but there is none; add it")
     draft.norm, draft.rule, axes = _TYPES[name]
     draft.points = _points(rows["NODE_COORD_SECTION"], axes)
+    if name == "GEO" and any(abs(x) % 1 >= _SIXTY_MINUTES for point in draft.points for x in point):
+        draft.notices.append(
+            "GEO reads coordinates as degrees and minutes, DDD.MM, but minutes above 59 suggest "
+            "decimal degrees; for those, use a CSV file with the columns lat and lon"
+        )
     decimals = any(value.denominator > 1 for point in draft.points for value in point)
     if decimals and not rule and draft.rule != "exact" and name.endswith("D"):
         draft.notices.append(

@@ -142,8 +142,14 @@ def failure_text(result: ClaimResult, instance: Instance) -> str:
 
 
 def _tours(tours: Iterable[tuple[NodeId, list[NodeId]]]) -> str:
+    def shown(node: NodeId) -> str:
+        """An id as one word: in quotation marks, if it has a space or might be taken to."""
+        name = str(node)
+        is_word = name.split() == [name] and '"' not in name
+        return name if is_word else '"{}"'.format(name.replace('"', '""'))
+
     lines = (
-        wrap(f"tour {number:<3} depot {depot}: {' '.join(map(str, clients))}", " " * 9)
+        wrap(f"tour {number:<3} depot {shown(depot)}: {' '.join(map(shown, clients))}", " " * 9)
         for number, (depot, clients) in enumerate(tours, 1)
     )
     return "\n".join(lines)
