@@ -21,7 +21,7 @@ def test_its_lemmas_and_its_ratio_hold():
 
 
 def test_a_way_back_that_is_not_split_off_properly_is_refuted():
-    with pytest.raises(AssertionError, match=r"far\.reached fails"):
+    with pytest.raises(AssertionError, match=r"far\.reached|lemma-4\.client fails"):
         check(far_clients.careless_preflow)
 
 

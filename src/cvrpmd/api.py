@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from frozendict import frozendict
 
 from cvrpmd.algorithms import NAMES
+from cvrpmd.algorithms.catalogue import ALGORITHMS
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM
 from cvrpmd.constants import PAPER, Constants
@@ -39,6 +40,7 @@ NamedTours: TypeAlias = Iterable[tuple[NodeId, Iterable[NodeId]]]
 
 DEFAULT_TIME_LIMIT = 300
 _CHECKED_BY_SOLVE = select(["lp", "tours.feasible", "tours.bound", "stages"])
+_CHECKED_BY_SOLVE |= select(name for a in ALGORITHMS.values() if a.bound for name in a.bound.proofs)
 
 
 @dataclass(frozen=True, repr=False)

@@ -24,6 +24,7 @@ from frozendict import frozendict
 from cvrpmd.errors import InputError
 from cvrpmd.metric import Matrix
 from cvrpmd.rationals import fraction_text
+from cvrpmd.records import AlgorithmRecord
 from cvrpmd.source import Numbers, as_json
 
 VERSION = 2
@@ -44,7 +45,8 @@ def encode(value: object) -> Any:
     if isinstance(value, np.ndarray):
         return as_json(value)
     if is_dataclass(value):
-        return {part.name: encode(getattr(value, part.name)) for part in fields(value)}
+        members = {part.name: encode(getattr(value, part.name)) for part in fields(value)}
+        return {value.name: members} if isinstance(value, AlgorithmRecord) else members
     if isinstance(value, Mapping):
         return [[encode(key), encode(item)] for key, item in value.items()]
     if isinstance(value, Set):
@@ -74,6 +76,10 @@ def decode(kind: Any, data: Any, place: str, version: int = VERSION) -> Any:
     elif kind == Numbers:
         if isinstance(data, list) and all(_has_length(row, len(data)) for row in data):
             return _numbers(data, place)
+    elif kind is AlgorithmRecord:
+        if isinstance(data, dict) and len(data) == 1 and data.keys() <= kind.KINDS.keys():
+            ((name, members),) = data.items()
+            return decode(kind.KINDS[name], members, f"{place}.{name}", version)
     elif origin is Literal:
         if isinstance(data, str) and data in args:
             return data
@@ -168,6 +174,7 @@ def _describe(kind: Any) -> str:
         bool: "true or false",
         float: "a finite float",
         Fraction: f"an exact fraction of at most {MAX_DIGITS} digits",
+        AlgorithmRecord: f"a record under one of the names {', '.join(AlgorithmRecord.KINDS)}",
         Matrix: "a square matrix of integers",
         Numbers: "a square matrix of numbers",
     }

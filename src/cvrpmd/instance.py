@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvrpmd import metric, roads
+from cvrpmd.demands import most_clients, require_within, whole_loads
 from cvrpmd.errors import InputError
 from cvrpmd.given_distances import GivenDistances, check_entries
 from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Matrix
@@ -33,7 +34,7 @@ NodeId: TypeAlias = int | str
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Depots R, clients C, a metric c and a capacity k. Every client counts as one.
+    """Depots R, clients C, a metric c and a capacity k. By default every client counts as one.
 
     Build one with :meth:`from_coordinates`, :meth:`from_matrix` or :meth:`from_graph`. The plain
     constructor trusts the triangle inequality, which the claim ``instance.metric`` checks.
@@ -50,6 +51,9 @@ class Instance:
             to read solutions that name vehicles, and is left out of comparisons.
         source: The source's own numbers, where the integers above had to round a given number up
             or cut a distance off at ``MAX_DISTANCE``. Costs are reported in these.
+        demands: Where they differ: each node's demand, 0 at a depot. A tour then serves whole
+            clients whose demands sum to at most ``capacity``. See :meth:`with_demands`.
+        demand_scale: How many of those integer units make one unit of the source's demands.
     """
 
     distances: Matrix = field(repr=False)
@@ -64,6 +68,8 @@ class Instance:
     notices: tuple[str, ...] = field(default=(), repr=False)
     vehicle_depots: tuple[Node, ...] = field(default=(), repr=False, compare=False)
     source: Source | None = field(default=None, repr=False, metadata={"since": 2})
+    demands: tuple[int, ...] | None = field(default=None, repr=False, metadata={"since": 2})
+    demand_scale: int = field(default=1, repr=False, metadata={"since": 2})
 
     def __post_init__(self) -> None:
         size = len(self.distances)
@@ -86,6 +92,21 @@ class Instance:
             object.__setattr__(self, "stated", _frozen(self.stated, ids))
         if self.source is not None:
             self._check_source(self.source)
+        if self.demand_scale < 1 or (self.demands is None and self.demand_scale != 1):
+            raise InputError(f"the scale of these demands cannot be {self.demand_scale}")
+        if self.demands is not None:
+            object.__setattr__(self, "demands", self._checked_demands(self.demands))
+
+    def _checked_demands(self, demands: Sequence[int]) -> tuple[int, ...]:
+        if len(demands) != len(self.ids) or not all(isinstance(d, Integral) for d in demands):
+            raise InputError("demands are a whole number for each node; with_demands scales others")
+        if any(demands[depot] for depot in self.depots):
+            raise InputError("a depot's demand must be 0")
+        unit = Fraction(1, self.demand_scale)
+        if not 0 <= min(demands) <= max(demands) <= self.capacity:
+            for name, demand in zip(self.ids, demands, strict=True):
+                require_within(name, int(demand) * unit, self.capacity * unit)
+        return tuple(map(int, demands))
 
     def _check_source(self, source: Source) -> None:
         size = len(self.ids)
@@ -222,6 +243,33 @@ class Instance:
         instance = cls.from_matrix(rows, map(nodes.index, roots), capacity, ids=names, name=name)
         return replace(instance, notices=(*notices, *instance.notices))
 
+    def with_demands(self, demands: Iterable[Number], capacity: Number) -> Instance:
+        """The instance with a demand for each node, and the vehicles' capacity in the same unit.
+
+        Decimals are scaled exactly. Equal demands become a number of clients, as in the paper.
+
+        >>> line = Instance.from_coordinates([(0,), (1,), (2,)], depots=[0], capacity=1)
+        >>> loaded = line.with_demands([0, 0.5, 1.25], capacity=2)
+        >>> loaded.demands, loaded.capacity, line.with_demands([0, 3, 3], capacity=7).capacity
+        ((0, 2, 5), 8, 2)
+        """
+        return replace(self, **whole_loads(demands, capacity, self.depots, self.ids)._asdict())
+
+    def demand(self, client: Node) -> int:
+        """How much of the capacity the client takes."""
+        return 1 if self.demands is None else self.demands[client]
+
+    def load(self, clients: Collection[Node]) -> int:
+        """How much of the capacity the clients take together."""
+        return len(clients) if self.demands is None else sum(map(self.demand, clients))
+
+    @cached_property
+    def most_clients(self) -> int:
+        """The most clients that a tour can serve."""
+        if self.demands is None:
+            return self.capacity
+        return most_clients(map(self.demand, self.clients), self.capacity)
+
     @cached_property
     def clients(self) -> tuple[Node, ...]:
         """Every node that is not a depot, in order."""
@@ -258,8 +306,11 @@ class Instance:
         return self.cost(node, self._nearest[node])
 
     def radial_share(self, clients: Iterable[Node]) -> Fraction:
-        """The clients' share ℓ of the radial lower bound: the sum of 2·c(v, R)/k."""
-        return Fraction(2 * sum(map(self.depot_distance, clients)), self.capacity)
+        """The clients' share ℓ of the radial lower bound: the sum of 2·demand·c(v, R)/k."""
+        if self.demands is None:
+            return Fraction(2 * sum(map(self.depot_distance, clients)), self.capacity)
+        weighted = (self.demands[client] * self.depot_distance(client) for client in clients)
+        return Fraction(2 * sum(weighted), self.capacity)
 
     @cached_property
     def _nearest(self) -> tuple[Node, ...]:

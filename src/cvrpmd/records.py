@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 from frozendict import frozendict
 
@@ -18,6 +18,16 @@ from cvrpmd.instance import Instance, Node
 from cvrpmd.solution import Tour
 
 Arc: TypeAlias = tuple[Node, Node]
+
+
+class AlgorithmRecord:
+    """The record of a further algorithm, defined beside its claims. They ask for it by name."""
+
+    name: ClassVar[str]
+    KINDS: ClassVar[dict[str, type[AlgorithmRecord]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        cls.KINDS[cls.name] = cls
 
 
 @dataclass(frozen=True)

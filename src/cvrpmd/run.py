@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from frozendict import frozendict
 
@@ -13,6 +13,7 @@ from cvrpmd.constants import PAPER, Constants
 from cvrpmd.errors import InputError
 from cvrpmd.instance import Instance
 from cvrpmd.records import (
+    AlgorithmRecord,
     Branching,
     Candidate,
     Coins,
@@ -74,6 +75,7 @@ class Run:
         solution: The answer: the cheapest of ``solutions`` in the source's own distances.
         bound: A proven lower bound on the optimum, in the instance's integer units.
         optimum: An optimal solution in the metric, on tiny instances.
+        records: Those of the algorithms that have no field here. See :meth:`record`.
         ratio: A factor over the optimum that the user claims for the algorithm's tours.
         coins: How a replaced ``paths`` stage samples.
         changed_input: The user's functions that changed what they were given.
@@ -105,6 +107,12 @@ class Run:
     coins: Coins | None = field(default=None, metadata={"since": 2})
     changed_input: tuple[CallName, ...] = field(default=(), metadata={"since": 2})
     own_claims: tuple[str, ...] = field(default=(), metadata={"since": 2})
+    records: tuple[AlgorithmRecord, ...] = field(default=(), metadata={"since": 2})
+
+    def record(self, name: str) -> Any:
+        """The record of this name, from its own field or else from ``records``, or ``None``."""
+        listed = (record for record in self.records if record.name == name)
+        return getattr(self, name) if hasattr(self, name) else next(listed, None)
 
     @property
     def candidates(self) -> tuple[Candidate, ...] | None:

@@ -46,7 +46,7 @@ def claimed(ratio: Number | None, algorithm: str | None) -> Fraction | None:
         raise InputError(f"the ratio must be at least 1, not {ratio}")
     if algorithm is None:
         raise InputError("a ratio is claimed of one algorithm: name it")
-    if named(algorithm).is_random and not named(algorithm).members:
+    if named(algorithm).is_random and not named(algorithm).only_chooses:
         raise InputError(
             f"a ratio bounds every run, but {algorithm} has one only in expectation: claim it of "
             "a deterministic algorithm, or state it of expected_total in a claim of your own"

@@ -162,7 +162,7 @@ def test_pressing_works_on_a_users_lemma():
 
 
 def test_a_vacuous_or_raising_claim_does_not_pass_a_search():
-    with pytest.raises(UndecidedError, match=r"never arose|nothing was tested"):
+    with pytest.raises(UndecidedError, match="UNDECIDED"):
         check_claim(claim("idle", "Says nothing")(lambda forest: ()), examples=20)
     with pytest.raises(ClaimError, match="AttributeError"):
         check_claim(clumsy, examples=20)

@@ -36,7 +36,7 @@ RUNS = {
 HARMLESS = {
     "names, and places to draw at": r"instance\.(name|ids|coord|notices|vehicle)",
     "another instance, as --instance tells": r"instance\.(scale|rounded_up|capacity|dist|stated)",
-    "what the run says of the code that made it": r"(replaced|own_claims|coins|seed|ratio)",
+    "what it says of the code that made it": r"(algorithm$|replaced|own_claims|coins|seed|ratio)",
     "constants under which the claims hold too, or that nothing reads": r"constants",
     "other duals that prove the same bound": r"lp\.duals",
     "a weaker bound on the LP, where another bound is no worse": r"lp\.lower_bound",

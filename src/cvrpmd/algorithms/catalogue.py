@@ -1,5 +1,7 @@
 """From a run to its algorithm, and to all that there is to judge in it."""
 
+from dataclasses import replace
+
 from cvrpmd.algorithms import NAMES, best, matching
 from cvrpmd.algorithms.definition import Algorithm
 from cvrpmd.algorithms.own import RATIO, own_algorithm
@@ -54,7 +56,12 @@ def named(name: str) -> Algorithm:
 def algorithm_of(run: Run) -> Algorithm:
     """The algorithm that makes the run's tours."""
     chosen = named(run.algorithm)
-    return matching.ALGORITHM if run.by_matching else chosen
+    if run.by_matching:
+        return matching.ALGORITHM
+    absent = [m for m in chosen.members if m.is_recent and m.name not in run.solutions]
+    if absent and run.bound is not None:  # a finished run that an earlier release saved
+        return replace(chosen, members=tuple(m for m in chosen.members if m not in absent))
+    return chosen
 
 
 def inputs_of(run: Run) -> tuple[str, ...] | None:

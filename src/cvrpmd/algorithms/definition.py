@@ -44,7 +44,8 @@ class Algorithm:
         remarks: Rows for the figures of a report.
         bound: A lower bound on the optimum that it proves by the way.
         inputs: For each later stage at which a test case may start, the records given to it.
-        members: The algorithms that it runs in turn, if it has no steps of its own.
+        members: The algorithms that it runs before any steps of its own. The cheapest answer wins.
+        is_recent: Whether it came after ``best`` was released, so that old runs of that lack it.
         pressed: The ids of the bounds that a search tries to squeeze until they fail.
         extras: The names of further solutions that it may add.
         is_ours: Whether it goes beyond the published work, and so is not peer reviewed.
@@ -63,14 +64,21 @@ class Algorithm:
     members: tuple[Algorithm, ...] = ()
     pressed: tuple[str, ...] = ()
     extras: tuple[str, ...] = ()
+    is_recent: bool = False
     is_ours: bool = False
     is_random: bool = False
     has_constants: bool = False
 
     @property
     def each(self) -> tuple[Algorithm, ...]:
-        """Its members, or else itself."""
-        return self.members or (self,)
+        """Its members, and then itself if it has steps of its own."""
+        theirs = (each for member in self.members for each in member.each)
+        return tuple(dict.fromkeys([*theirs, *[self] * bool(self.parts)]))
+
+    @property
+    def only_chooses(self) -> bool:
+        """Whether it has no steps of its own."""
+        return not self.parts
 
     @property
     def recorded(self) -> tuple[Algorithm, ...]:

@@ -110,7 +110,10 @@ ALGORITHM = replace(
     parts=(
         *lp_rounding.PARTS,
         Part(
-            claims, since="paths", drawing="paths", says="The fixed coins do no worse than chance"
+            claims,
+            since="paths",
+            drawing="paths",
+            says={"derandomized.choice": "The fixed coins do no worse than chance"},
         ),
     ),
     guarantee=_guarantee,

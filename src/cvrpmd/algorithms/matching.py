@@ -54,8 +54,8 @@ def _run(bench: Bench) -> None:
 ALGORITHM = Algorithm(
     claims.IN_METRIC,
     _run,
-    parts=(Part(claims, says="For k ≤ 2 the matching is optimal"),),
+    parts=(Part(claims, says={"matching.optimal": "For k ≤ 2 the matching is optimal"}),),
     guarantee=lambda _: Guarantee(Fraction(1), "by the matching"),
-    bound=OwnBound("by the matching", claims.matched_cost),
+    bound=OwnBound("by the matching", claims.matched_cost, (claims.is_optimal.id,)),
     extras=(claims.AS_STATED,),
 )

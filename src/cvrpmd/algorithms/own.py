@@ -8,7 +8,7 @@ from cvrpmd.claims.scope import Part
 from cvrpmd.running.bench import Bench
 from cvrpmd.solution import Solution
 
-RATIO = Part(ratio, ("algorithm",), says="The tours are within the claimed ratio")
+RATIO = Part(ratio, ("algorithm",), says={"ratio": "The tours are within the claimed ratio"})
 
 
 def own_algorithm(name: str) -> Algorithm:

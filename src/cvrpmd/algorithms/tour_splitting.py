@@ -89,7 +89,7 @@ ALGORITHM = Algorithm(
             ("tsp",),
             ("tour_splitting",),
             drawing=NAME,
-            says="Tour splitting costs at most 2·tour + lb",
+            says={"tour-splitting.cost": "Tour splitting is paid for by its tour and lb"},
         ),
     ),
     tours=lambda run: run.tour_splitting.splitting.tours if run.tour_splitting else (),

@@ -87,7 +87,7 @@ ALGORITHM = Algorithm(
             ("forest",),
             ("tree_splitting",),
             drawing=NAME,
-            says="Tree splitting costs at most 2·forest + 2·lb",
+            says={"tree-splitting.cost": "Tree splitting costs at most 2·forest + 2·lb"},
         ),
     ),
     tours=lambda run: run.tree_splitting.tours if run.tree_splitting else (),

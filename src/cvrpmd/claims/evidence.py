@@ -73,7 +73,8 @@ class Evidence:
         """The fact or record of this name."""
         if name == "evidence":
             return self
-        return self._made(getattr(self.run if hasattr(self.run, name) else self, name))
+        is_fact = hasattr(type(self), name) or name in vars(self)
+        return self._made(getattr(self, name) if is_fact else self.run.record(name))
 
     @cached_property
     def radial_bound(self) -> Fraction:

@@ -25,7 +25,7 @@ class Part:
         records: The fields of the run that they judge.
         since: They concern a test case only if it starts no later than this stage.
         drawing: The drawing on which a failure is best seen.
-        says: What they come to in plain words, if they are to have a row in a short report.
+        says: For each claim that is to have a row in a short report, its gist in plain words.
     """
 
     module: ModuleType
@@ -33,7 +33,7 @@ class Part:
     records: tuple[str, ...] = ()
     since: StageName = "lp"
     drawing: str = "tours"
-    says: str = ""
+    says: Mapping[str, str] = field(default_factory=dict)
     claims: tuple[Claim, ...] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -49,11 +49,13 @@ class OwnBound(NamedTuple):
     """A lower bound on the optimum that an algorithm proves by its own means.
 
     Attributes:
-        value: The bound, worked out from the records. It is true if the algorithm's claims are.
+        value: The bound, worked out from the records.
+        proofs: The ids of the claims that it rests on.
     """
 
     words: str
     value: Callable[[Evidence], Fraction]
+    proofs: tuple[str, ...]
 
 
 @dataclass(frozen=True)

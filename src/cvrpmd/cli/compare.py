@@ -5,7 +5,7 @@ from math import inf
 
 from cvrpmd.cli.campaign_folder import saved_in_new_folder
 from cvrpmd.cli.console import notice, progress_bar, working
-from cvrpmd.cli.inputs import constants_from, instance_from, sizes_from
+from cvrpmd.cli.inputs import constants_from, file_options, instance_from, sizes_from
 from cvrpmd.cli.outputs import deliver
 from cvrpmd.cli.status import FALSE_CLAIM, HOLDS, UNDECIDED
 from cvrpmd.comparing import Comparison, compare
@@ -18,8 +18,8 @@ from cvrpmd.report.numbers import short
 
 def run(options: Namespace) -> int:
     """Exit 1 if the change breaks a guarantee or exceeds a threshold."""
-    if not options.files and (options.capacity or options.distances):
-        raise InputError("--capacity and --distances need a file; --max-capacity limits cases")
+    if not options.files and (options.capacity or file_options(options)):
+        raise InputError("the options for reading need a file; --max-capacity limits the cases")
     instances = [instance_from(options, path) for path in options.files]
     usual = DEFAULT_SEEDS if instances else DEFAULT_EXAMPLES
     total = (options.examples or usual) * (len(instances) or 1)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import floor
 from typing import Any
 
+from cvrpmd.demands import Loads, most_clients, whole_loads
 from cvrpmd.errors import InputError
 from cvrpmd.formats import distances
 from cvrpmd.formats.distances import Norm
@@ -56,9 +57,11 @@ class Draft:
             things[12:] = [f"and {len(things) - 12} more"] if things[12:] else []
             notices.append(f"ignored, as not part of this problem: {', '.join(things)}")
         depots = self._depots(reading.depots, notices)
-        capacity = self._capacity(reading.capacity, depots, notices)
+        capacity, demands, demand_scale = self._loads(reading.capacity, depots, notices)
         if reading.admit:
-            reading.admit(len(self.ids) - len(depots), capacity)
+            clients = sorted(set(range(len(self.ids))).difference(depots))
+            fitting = most_clients((demands[v] for v in clients), capacity) if demands else capacity
+            reading.admit(len(clients), fitting)
         rule = reading.distances or self.rule
         if self.matrix is None:
             scaled = self._measured(rule, depots, notices)
@@ -78,6 +81,8 @@ class Draft:
             is_metric=keeps_metric or not reading.closure,
             progress=reading.progress,
             name=self.name,
+            demands=demands,
+            demand_scale=demand_scale,
             coordinates=tuple(drawn) or None,
             notices=tuple(dict.fromkeys(map(printable, notices))),
             vehicle_depots=tuple(self.vehicle_depots) if set(depots) == set(self.depots) else (),
@@ -109,36 +114,32 @@ class Draft:
             notices.append(f"{_ALL_ZERO}; for degrees, use a CSV file with the columns lat and lon")
         return scaled
 
-    def _capacity(self, given: int | None, depots: Sequence[Node], notices: list[str]) -> int:
-        """The number k of clients on a tour. Every client counts as one, a former depot too."""
+    def _loads(self, given: int | None, depots: Sequence[Node], notices: list[str]) -> Loads:
+        """The file's demands and capacity, or else ``given`` clients to a tour."""
         roots = set(depots)
-        former = set(self.depots) - roots
         stated = self.demands or [Fraction(node not in roots) for node in range(len(self.ids))]
-        without = {*depots, *(node for node in former if not stated[node])}
-        demands = [demand for node, demand in enumerate(stated) if node not in without]
         if any(stated[depot] for depot in depots):
             notices.append("a depot has a demand, which is ignored")
-        if len(set(demands)) > 1:
-            differ = f"the demands differ ({_span(demands)})"
-            if given is None:
-                raise InputError(f"{differ}, but every client counts as one: {self._hint(demands)}")
-            notices.append(f"{differ} and are ignored: a tour serves at most {given} client(s)")
+        # Where all other demands are alike, a former depot counts as one such client too.
+        idle = {*depots, *(node for node in self.depots if not stated[node])}
+        demands = [demand for node, demand in enumerate(stated) if node not in idle]
+        if len(set(demands)) == 1:
+            stated = demands[:1] * len(self.ids)
         if given is not None:
-            return given
+            if len(set(demands)) > 1:
+                ignored = f"the demands differ ({_span(demands)}) and are ignored"
+                notices.append(f"{ignored}: a tour serves at most {given} client(s)")
+            return Loads(given)
         if not self.loads:
             raise InputError(f"the file gives no capacity: {self._hint(demands)}")
         if len(set(self.loads)) > 1:
             raise InputError(f"the capacities differ ({_span(self.loads)}): {self._hint(demands)}")
-        if demands and not demands[0]:
+        if not demands:
+            return Loads(max(1, floor(self.loads[0])))
+        if not any(demands):
             notices.append("every demand is 0, so one tour may serve all clients")
-            return len(self.ids) - len(depots)
-        load, demand = self.loads[0], demands[0] if demands else 1
-        if demands and load < demand:
-            raise InputError(
-                f"the capacity {_span([load])} is below the demand {_span(demands)}; "
-                "raise it, or pass --capacity K"
-            )
-        return max(1, floor(load / demand))
+            return Loads(len(self.ids) - len(depots))
+        return whole_loads(stated, self.loads[0], depots, self.ids)
 
     def _hint(self, demands: Sequence[Fraction]) -> str:
         if not self.loads or not any(demands):

@@ -23,7 +23,7 @@ from cvrpmd.source import Source, as_json, compact
 FORMAT, VERSION = "cvrpmd-instance", 2
 _KEYS = (
     *("format", "version", "name", "comment", "capacity", "depots", "ids", "coordinates"),
-    *("distances", "scale", "resolution", "rounded_up", "vehicle_depots", "notices"),
+    *("distances", "scale", "resolution", "rounded_up", "vehicle_depots", "notices", "demands"),
 )
 _MAX_TEXT_LENGTH = 2_000  # of a number as text: one fraction may span the whole range of floats
 
@@ -32,7 +32,9 @@ def dumps(instance: Instance) -> str:
     """The instance as JSON. The matrix is left out if the coordinates give the very same one."""
     members: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION if instance.source else 1,  # the oldest that can hold it
+        "version": VERSION
+        if instance.source or instance.demands
+        else 1,  # the oldest that can hold it
         "name": instance.name,
         "capacity": instance.capacity,
         "depots": [instance.ids[depot] for depot in instance.depots],
@@ -41,6 +43,12 @@ def dumps(instance: Instance) -> str:
         "notices": instance.notices,
         "coordinates": instance.coordinates,
     }
+    if instance.demands:
+        unit = Fraction(1, instance.demand_scale)
+        members["capacity"], *members["demands"] = (
+            int(amount) if amount.denominator == 1 else fraction_text(amount)
+            for amount in (whole * unit for whole in (instance.capacity, *instance.demands))
+        )
     if not _follows_from_coordinates(instance):
         members |= _matrix_members(instance)
     return jsontext.dump({key: value for key, value in members.items() if value})
@@ -75,9 +83,11 @@ def parse(text: Text, progress: Progress) -> Draft:
         raise root[stray[0]].error('belongs to "distances", but there are none; remove it')
     if "capacity" in root:
         capacity = root["capacity"].number()
-        if capacity < 1 or capacity.denominator > 1:
+        if "demands" not in root and (capacity < 1 or capacity.denominator > 1):
             raise root["capacity"].error(f"must be a whole number from 1, not {capacity}")
         draft.loads = [capacity]
+    if "demands" in root:
+        draft.demands = [entry.number() for entry in _sized(root["demands"], size)]
     if "name" in root:
         draft.name = root["name"].typed(str)
     if "notices" in root:
@@ -102,7 +112,8 @@ def _follows_from_coordinates(instance: Instance) -> bool:
             rebuilt = Instance.from_coordinates(
                 instance.coordinates, instance.depots, instance.capacity, ids=instance.ids
             )
-            return replace(rebuilt, name=instance.name, notices=instance.notices) == instance
+            kept = ("name", "notices", "demands", "demand_scale")
+            return replace(rebuilt, **{name: getattr(instance, name) for name in kept}) == instance
     return False
 
 

@@ -50,6 +50,8 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
     }
     if certified := measures.certified(verdict):
         document["certified"] = {"ratio": float(certified[0]), "against": certified[1]}
+    elif own := measures.certified_by_bound(verdict):
+        document["certified"] = {"ratio": float(own), "against": "lower bound"}
     if lp := measures.checked_lp(verdict):
         document["lp"] = {
             "value": float(lp.value / instance.scale),

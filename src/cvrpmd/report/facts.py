@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.claims.evidence import Evidence
 from cvrpmd.instance import Instance
 from cvrpmd.report import measures
 from cvrpmd.report.numbers import certain, percent, short
@@ -41,8 +42,8 @@ def describe_algorithm(run: Run) -> str:
     if run.by_matching:
         return "matching, as k ≤ 2 needs no approximation"
     algorithm = algorithm_of(run)
-    parts = [algorithm.name + NOT_REVIEWED * (algorithm.is_ours and not algorithm.members)]
-    if algorithm.is_random and not algorithm.members and run.starts_by("branchings"):
+    parts = [algorithm.name + NOT_REVIEWED * (algorithm.is_ours and not algorithm.only_chooses)]
+    if algorithm.is_random and not algorithm.only_chooses and run.starts_by("branchings"):
         parts.append(f"seed {run.seed}")
     if algorithm.has_constants:
         parts.append(f"constants {describe_constants(run.constants)}")
@@ -116,6 +117,8 @@ def _ratios(verdict: Verdict) -> Rows:
     if certified := measures.certified(verdict):
         base = optimum if certified[1] == "optimum" else f"the {certified[1]}"
         yield "certified", f"E[{cost}] ≤ {short(certified[0], 5, 'up')} × {base}, on this instance"
+    elif own := measures.certified_by_bound(verdict):
+        yield "certified", f"{cost} ≤ {short(own, 5, 'up')} × the lower bound, on this instance"
     if proved := measures.guarantee(verdict):
         bounded = f"E[{cost}]" if proved.in_expectation else cost
         claim = f"{bounded} ≤ {short(proved.factor, 5, 'up')} × {optimum}"
@@ -129,6 +132,9 @@ def _bound_source(verdict: Verdict) -> str:
     lp = measures.checked_lp(verdict)
     if lp and lp.optimal and lp.value == run.bound:
         return f"the LP's optimum, proven exactly (δ = {short(lp.delta, 3)})"
+    for member in algorithm_of(run).each:
+        if member.bound and member.bound.value(Evidence(run)) == run.bound:
+            return member.bound.words
     if lp and not lp.optimal:
         value = short(lp.value / run.instance.scale, 7)
         lp_gap = measures.gap(lp.value, lp.lower_bound)
@@ -136,5 +142,4 @@ def _bound_source(verdict: Verdict) -> str:
         return f"proven; the LP is not proven optimal (its value is {value}{above})"
     if run.lp:
         return "proven"
-    own = [member.bound.words for member in algorithm_of(run).each if member.bound]
-    return own[0] if own else "the better of the radial and forest bounds"
+    return "the better of the radial and forest bounds"

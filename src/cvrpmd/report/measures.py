@@ -110,7 +110,7 @@ def as_lower_bound(instance: Instance, bound: Fraction) -> Fraction:
 def lower_bound(verdict: Verdict) -> Fraction | None:
     """The proven lower bound on the optimum."""
     run = verdict.run
-    proving = (c.id for m in algorithm_of(run).each if m.bound for p in m.parts for c in p.claims)
+    proving = (name for each in algorithm_of(run).each if each.bound for name in each.bound.proofs)
     refuted = _doubted(verdict, ("instance.", *proving))
     if run.bound is None or refuted or not passed(verdict, "tours.bound"):
         return None
@@ -173,6 +173,16 @@ def certified(verdict: Verdict) -> tuple[Fraction, str] | None:
     closest = verdict["theorem-1.lp"].closest
     base, name = (run.optimum.cost, "optimum") if run.optimum else (run.bound, "LP bound")
     return (closest.lhs / base, name) if closest and base else None
+
+
+def certified_by_bound(verdict: Verdict) -> Fraction | None:
+    """The algorithm's cost in the metric over a lower bound, where it proves one of its own."""
+    run = verdict.run
+    has_own = not run.by_matching and any(member.bound for member in algorithm_of(run).each)
+    bound = lower_bound(verdict)
+    if not (has_own and bound and _answer(verdict) and run.answers):
+        return None
+    return min(tours.cost for tours in run.answers.values()) / run.instance.scale / bound
 
 
 def _answer(verdict: Verdict) -> Solution | None:

@@ -31,18 +31,17 @@ def topics(claims: Iterable[tuple[str, str, str, bool]]) -> tuple[list[Topic], l
     What is left over is bookkeeping: that records are well formed, and the steps of proofs.
     """
     numbered = {source: Topic(source, says, []) for source, says in IN_PLAIN_WORDS.items()}
-    by_part: dict[str, Topic] = {}
-    own, rest = [], []
+    others, own, rest = [], [], []
     for claim_id, source, statement, is_own in claims:
         if is_own:
             own.append(Topic(claim_id, statement, [claim_id]))
         elif source in numbered:
             numbered[source].ids.append(claim_id)
-        elif says := PART_OF[claim_id].says:
-            by_part.setdefault(says, Topic(source, says, [])).ids.append(claim_id)
+        elif says := PART_OF[claim_id].says.get(claim_id):
+            others.append(Topic(source, says, [claim_id]))
         else:
             rest.append(claim_id)
-    return [topic for topic in (*numbered.values(), *by_part.values(), *own) if topic.ids], rest
+    return [topic for topic in (*numbered.values(), *others, *own) if topic.ids], rest
 
 
 def topics_of(verdict: Verdict) -> tuple[list[Topic], list[str]]:

@@ -16,6 +16,7 @@ from cvrpmd import codec
 from cvrpmd.constants import Constants
 from cvrpmd.errors import UndecidedError
 from cvrpmd.instance import Instance
+from cvrpmd.records import AlgorithmRecord
 from cvrpmd.run import GIVEN, CallName, Fault, Run
 from cvrpmd.running.functions import Stages
 from cvrpmd.running.guests import described, private_copy, seeded, unchanged
@@ -92,6 +93,10 @@ class Bench:
         self.run = replace(self.run, **records)
         if records.get(self._until or "") is not None:
             raise StoppedError
+
+    def add(self, record: AlgorithmRecord) -> None:
+        """Add a record for which the run has no field."""
+        self.keep(records=(*self.run.records, record))
 
     def answer(self, name: str, tours: Iterable[Tour]) -> None:
         """Add a solution to the run."""

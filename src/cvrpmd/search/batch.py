@@ -35,6 +35,7 @@ from cvrpmd.verdict import Verdict
 
 _LARGE_CASE_SECONDS = 4.0  # a slow stage need not be a wrong one, so such a case is only given up
 _SURELY_METRIC = 60  # nodes; checking the generators' metrics is cubic, and has its own test
+_TOP_UPS = 12
 _ROUND = 60  # examples from which one descent starts
 _STEPS = 8  # at most, for each example
 _MOST_PRESSED = {"lp": 8, "branchings": 16, "forest": 300, "splitting": 60}
@@ -57,16 +58,17 @@ def run_batch(
         origin: Where pressing a goal sets out from, if not from random places.
     """
     deadline = monotonic() + seconds
-    probe = _Probe(search, number, size, turn or search.turn(number), deadline, stop)
+    probe = _Probe(search, number, turn or search.turn(number), deadline, stop)
     blocked = ""
     try:
         with probe.watchdog.running(search.has_guests):
-            family, goal = probe.turn.family, probe.turn.goal
-            if family:
-                plan = search.plan
-                feed(family, probe.key, size, plan.constants, plan.sizes, probe.examine)
-            elif goal:
-                probe.press(goal, origin)
+            for extra in range(_TOP_UPS):  # some cases that are made do not fit, and are not tried
+                family, goal, missing = probe.turn.family, probe.turn.goal, size - probe.tried
+                if family and missing:
+                    key, plan = probe.key + "+" * extra, search.plan
+                    feed(family, key, missing, plan.constants, plan.sizes, probe.examine)
+                elif goal and missing:
+                    probe.press(goal, origin, missing)
     except OverError as over:
         blocked = str(over)
     totals = probe.totals
@@ -85,12 +87,11 @@ class _Probe:
         self,
         search: Search,
         number: int,
-        size: int,
         turn: Turn,
         deadline: float,
         stop: Callable[[], bool],
     ) -> None:
-        self.search, self.size, self.turn = search, size, turn
+        self.search, self.turn = search, turn
         self.key = f"{search.plan.seed}/{number}"
         self.dice = Dice(self.key, search.plan.sizes)
         self.is_over: Callable[[], bool] = lambda: monotonic() > deadline or stop()
@@ -101,7 +102,7 @@ class _Probe:
         self.finding: Finding | None = None
         self.departure: Finding | None = None
 
-    def press(self, goal: Goal, origin: Callable[[Dice], Sketch] | None) -> None:
+    def press(self, goal: Goal, origin: Callable[[Dice], Sketch] | None, size: int) -> None:
         """Cases of few places, of which the most promising are moved toward the goal."""
         plan, dice = self.search.plan, self.dice
         seen: dict[tuple[Sketch, bytes], Fraction | None] = {}
@@ -112,13 +113,13 @@ class _Probe:
 
         def score(sketch: Sketch) -> Fraction | None:
             key = sketch, sketch.distances.tobytes()
-            if key not in seen and len(seen) < _STEPS * self.size:
+            if key not in seen and len(seen) < _STEPS * size:
                 seen[key] = self.examine(sketch, pressed=True, counted=False)
             return seen.get(key)
 
-        for first in range(0, self.size, _ROUND):
+        for first in range(0, size, _ROUND):
             starts = []
-            for _ in range(min(_ROUND, self.size - first)):
+            for _ in range(min(_ROUND, size - first)):
                 made = (
                     origin(dice) if origin else few_places(dice, plan.constants, goal.start, most)
                 )

@@ -101,6 +101,7 @@ FAMILIES = (
     Family("wide-instances", "lp", ("lp",), 15, build=wide.for_the_lp, solves_lp=True),
     Family("rivals", "lp", _WHOLE, 100, runs.larger),
     Family("planted", "lp", _WHOLE, 100, build=wide.planted),
+    Family("staircases", "lp", ("algorithm",), 20, build=wide.staircases),
 )
 
 

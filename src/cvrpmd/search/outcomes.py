@@ -21,7 +21,7 @@ MOST_COINS = 8
 
 def ratio_names(algorithm: Algorithm) -> tuple[str, ...]:
     """The ratios that are worth raising on runs of this algorithm."""
-    if algorithm.is_random and not algorithm.members:
+    if algorithm.is_random and not algorithm.only_chooses:
         return EXPECTED_COST, INTEGRALITY_GAP, EXPECTED_BOUND
     return (COST_OF + algorithm.name,)
 

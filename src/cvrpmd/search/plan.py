@@ -184,7 +184,7 @@ class Search:
         )
 
         def ease(goal: Goal) -> tuple[int, bool]:
-            return STAGES.index(goal.start), not named(goal.algorithm).members
+            return STAGES.index(goal.start), not named(goal.algorithm).only_chooses
 
         return max(fitting, key=ease, default=None)
 
@@ -194,7 +194,7 @@ class Search:
         if self.plan.ratio is not None or not unasked:
             whole = (names for family, names in self.families.items() if family.start == "lp")
             for name in dict.fromkeys(chain.from_iterable(whole)):
-                if self.plan.algorithm or not named(name).members:
+                if self.plan.algorithm or not named(name).only_chooses:
                     yield from (Goal(ratio, "lp", name) for ratio in ratio_names(named(name)))
 
     def _is_affected(self, claim_id: str) -> bool:

@@ -20,6 +20,8 @@ def is_complete(run: Run, scope: Scope) -> Checks:
     if not scope.startable:
         yield equal(1, 0, f"{run.algorithm} cannot start at the stage {run.start}")
     present = {name for name in _RECORDS if getattr(run, name) is not None}
+    present |= {record.name for record in run.records}
+    yield equal(len(run.records), len({record.name for record in run.records}), "further records")
     optional = {"optimum"} if scope.answers else set()
     optional |= {"coins"} if "paths" in scope.stages.intersection(run.replaced) else set()
     surplus = present - scope.made - scope.given - optional
@@ -28,6 +30,6 @@ def is_complete(run: Run, scope: Scope) -> Checks:
     surplus |= {"ratio"} if run.ratio is not None and run.start != "lp" else set()
     yield equal(len(surplus), 0, " ".join(["records that nothing judges:", *sorted(surplus)]))
     if run.fault is None:
-        missing = {*scope.made - present}
+        missing = {*(scope.made | scope.given) - present}
         missing |= {f"solutions[{name}]" for name in scope.answers.keys() - run.solutions.keys()}
         yield equal(len(missing), 0, " ".join(["records missing", *sorted(missing)]))

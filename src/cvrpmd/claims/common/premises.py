@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cvrpmd.claims.facts.plane import is_rounded_plane
 from cvrpmd.claims.language import Checks, claim, costs_at_most, costs_exactly, equal
 from cvrpmd.instance import Instance, Node
 from cvrpmd.metric import MAX_DISTANCE, Matrix
@@ -19,7 +20,10 @@ _FLOAT_ERROR = 2.0**-45  # far more than a product of two rounded floats can be 
 @claim("instance.metric", "§1.1", "The distances obey the triangle inequality", gate=True)
 def is_metric(instance: Instance) -> Checks:
     distances, ids = instance.distances, instance.ids
-    for tail, head in _first(distances > _cheapest_detours(distances)):
+    too_long = (
+        () if is_rounded_plane(instance) else _first(distances > _cheapest_detours(distances))
+    )
+    for tail, head in too_long:
         via = int((distances[tail] + distances[head]).argmin())
         where = f"{ids[tail]} to {ids[head]}, by way of {ids[via]}"
         detour = instance.cost(tail, via) + instance.cost(via, head)

@@ -14,6 +14,8 @@ from cvrpmd.solution import Tour
 ROOTS = -1
 """Stands for all roots at once in the edges of :func:`minimum_forest`."""
 
+_EDGES_AT_ONCE = 2**18
+
 
 def path_cost(instance: Instance, path: Path) -> int:
     """The cost of a path, whatever its record states."""
@@ -57,22 +59,29 @@ def minimum_forest(instance: Instance, clients: Collection[Node]) -> list[tuple[
     """Length and ends of each edge of a cheapest forest that hangs ``clients`` from other nodes.
 
     SciPy's Kruskal is given the ranks of the distances, which floats hold exactly and are not 0.
+    It sees a band of rows at a time, with the forest so far: an edge that it drops is never needed.
     """
+    from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
-    if not clients:
-        return []
-    nodes = list(clients)
-    rows = instance.distances[nodes]
-    lengths = np.column_stack([rows[:, nodes], np.delete(rows, nodes, axis=1).min(axis=1)])
-    ranks = np.zeros((len(nodes) + 1, len(nodes) + 1))
-    ranks[:-1] = np.unique(lengths, return_inverse=True)[1].reshape(lengths.shape) + 1
-    tails, heads = minimum_spanning_tree(np.triu(ranks, 1)).nonzero()
-    names = [*nodes, ROOTS]
-    return sorted(
-        (lengths.item(min(edge), max(edge)), names[edge[0]], names[edge[1]])
-        for edge in zip(tails.tolist(), heads.tolist(), strict=True)
-    )
+    nodes = np.array(list(clients), dtype=np.intp)
+    size, others = len(nodes), np.delete(np.arange(len(instance.ids)), nodes)
+    tails, heads = np.arange(size), np.full(size, size)
+    lengths = np.array([instance.distances[node][others].min() for node in nodes], dtype=np.int64)
+    height = max(1, _EDGES_AT_ONCE // max(1, size))
+    for first in range(0, size, height):
+        band = instance.distances[nodes[first : first + height]][:, nodes[first:]]
+        # An edge dearer than all that are kept would close a cycle as its dearest.
+        rows, columns = np.nonzero(np.triu(band <= lengths.max(), 1))
+        tails, heads = np.append(tails, first + rows), np.append(heads, first + columns)
+        distinct, ranks = np.unique(np.append(lengths, band[rows, columns]), return_inverse=True)
+        graph = coo_array((ranks + 1.0, (tails, heads)), shape=(size + 1, size + 1))
+        kept = minimum_spanning_tree(graph.tocsr()).tocoo()
+        tails, heads = kept.row.astype(np.intp), kept.col.astype(np.intp)
+        lengths = distinct[kept.data.astype(np.intp) - 1]
+    names = [*nodes.tolist(), ROOTS]
+    ends = ([names[at] for at in each.tolist()] for each in (tails, heads))
+    return sorted(zip(lengths.tolist(), *ends, strict=True))
 
 
 def minimum_forest_cost(instance: Instance, clients: Collection[Node]) -> int:

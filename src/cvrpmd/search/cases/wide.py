@@ -107,6 +107,32 @@ def planted(dice: Dice, constants: Constants) -> Sketch:
     return dice.disguised(build(dice, dice.clients(6, 400)))
 
 
+def staircase(steps: int, crowd: int) -> Sketch:
+    """A cycle of unit edges on which the analysis of ascending paths is tight.
+
+    Each side climbs in ``steps`` stairs of heights 1, 2, 2, 3, 4, and the two meet at a ``crowd``.
+    Each client also has a road to the depot, as long as its height. Of two clients at one height,
+    the one nearer the peak comes first, and so is lower.
+    """
+    side = [4 * step + rise for step in range(steps) for rise in (1, 2, 2, 3, 4)]
+    heights = np.array([0, *side, 4 * steps + 1, *side[::-1]])
+    along = np.arange(len(heights))
+    around = np.abs(along[:, None] - along)
+    distances = np.minimum(np.minimum(around, len(along) - around), heights[:, None] + heights)
+    peak = len(side) + 1
+    counts = tuple(crowd if place == peak else 1 for place in range(len(heights)))
+    sketch = Sketch(distances, counts, (0,), sum(counts) - 1, planted=tuple(range(1, len(counts))))
+    return sketch.reordered(sorted(range(len(counts)), key=lambda place: abs(place - peak)))
+
+
+def staircases(dice: Dice, constants: Constants) -> Sketch:
+    """That family at several sizes, as it is and shaken."""
+    sketch = staircase(dice.spread(1, 12), dice.spread(1, 300))
+    if dice.chance(0.5):
+        return sketch
+    return dice.disguised(replace(sketch, capacity=dice.capacity(sketch.capacity)))
+
+
 def greedy_order(sketch: Sketch) -> Route:
     """The clients' places from the first depot on, always going to the nearest that is left."""
     waiting, order, here = sketch.clients, [], sketch.depots[0]

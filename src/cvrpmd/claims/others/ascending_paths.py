@@ -1,0 +1,255 @@
+"""Ascending paths: each step of the proof of 3.6. Ours, and not peer reviewed.
+
+A client is *higher* than another if it is farther from the depots, or as far and later. D(u) is
+its distance from them, and its *price* p(u) the least t at which edges of cost at most t join it to
+a depot or a higher client. docs/beyond-the-paper.md has the proof.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import ClassVar
+
+import numpy as np
+
+from cvrpmd.claims.common.tours import are_round_trips
+from cvrpmd.claims.evidence import Evidence
+from cvrpmd.claims.facts.graphs import ROOTS, minimum_forest_cost, path_cost, tour_cost, trees_cost
+from cvrpmd.claims.facts.optimum_bounds import OptimumBounds, cheapest_known, solution_cost
+from cvrpmd.claims.language import (
+    OURS,
+    Checks,
+    SkipError,
+    at_most,
+    claim,
+    costs_at_most,
+    costs_exactly,
+    equal,
+    just_these,
+    no_nodes,
+)
+from cvrpmd.claims.paper.forest import are_trees, spans, state_their_costs
+from cvrpmd.instance import Instance, Node
+from cvrpmd.metric import MAX_DISTANCE
+from cvrpmd.records import AlgorithmRecord, Forest, Path
+from cvrpmd.run import Run
+from cvrpmd.solution import Solution, Tour
+
+RATIO = Fraction(18, 5)
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Disjoint ascending paths P and the clients U that they skip, with the least V.
+
+    Attributes:
+        value: V = c(P) + 2·p(U).
+        duals: For each client, what it is worth to come right after it, or to skip it. Zeros are
+            left out. They prove that no V is less.
+    """
+
+    paths: tuple[Path, ...]
+    skipped: frozenset[Node]
+    value: int
+    duals: Mapping[Node, int]
+
+
+@dataclass(frozen=True)
+class AscendingPaths(AlgorithmRecord):
+    """The first three steps of the algorithm.
+
+    Attributes:
+        forest: A cheapest one that hangs U from the depots and the paths.
+        walks: The paths with their trees walked around, and the trees at depots.
+        splits: The tours that each walk is cut into.
+    """
+
+    name: ClassVar[str] = "ascending_paths"
+    prices: Mapping[Node, int]
+    assignment: Assignment
+    forest: Forest
+    walks: tuple[Path, ...]
+    splits: tuple[tuple[Tour, ...], ...]
+
+    @property
+    def tours(self) -> tuple[Tour, ...]:
+        """All its tours."""
+        return tuple(tour for tours in self.splits for tour in tours)
+
+
+def _height(instance: Instance, client: Node) -> tuple[int, Node]:
+    return instance.depot_distance(client), client
+
+
+@claim("ascending.record", OURS, "Ascending paths and U hold each client once", gate=True)
+def is_well_formed(instance: Instance, ascending_paths: AscendingPaths) -> Checks:
+    record, chosen = ascending_paths, ascending_paths.assignment
+    starts = {path.depot for path in (*chosen.paths, *record.walks)}
+    yield no_nodes(instance, starts - set(instance.depots), "starts that are not depots")
+    stops = [client for path in chosen.paths for client in path.clients]
+    yield from just_these(instance, [*stops, *chosen.skipped], instance.clients, "P and U")
+    walked = (client for walk in record.walks for client in walk.clients)
+    yield from just_these(instance, walked, instance.clients, "the walks")
+    yield from just_these(instance, record.prices, instance.clients, "the prices")
+    yield no_nodes(instance, chosen.duals.keys() - set(instance.clients), "duals of no client")
+    yield from are_trees(instance, record.forest.trees)
+    yield from are_round_trips(instance, record.tours)
+    yield equal(len(record.splits), len(record.walks), "splits and walks")
+    steps = (step for path in chosen.paths for step in pairwise(path.clients))
+    lower = (u for w, u in steps if _height(instance, u) < _height(instance, w))
+    yield no_nodes(instance, lower, "lower than the client before")
+    for path in (*chosen.paths, *record.walks):
+        if path.cost != (true := path_cost(instance, path)):
+            yield costs_exactly(path.cost, true, "stated and true cost of a path", path.clients)
+
+
+@claim("ascending.prices", OURS, "Each price is the least t that joins a client to a higher node")
+def prices_are_true(
+    instance: Instance,
+    ascending_paths: AscendingPaths,
+    depot_forest: Sequence[tuple[int, Node, Node]],
+) -> Checks:
+    """A cheapest forest joins just the same nodes at each t as all edges do."""
+    from scipy.cluster.hierarchy import DisjointSet
+
+    clusters = DisjointSet([ROOTS, *instance.clients])
+    top = {node: node for node in clusters}
+    for length, *ends in depot_forest:
+        tops = (top[clusters[end]] for end in ends)
+        lower, higher = sorted(tops, key=lambda u: (u == ROOTS, _height(instance, max(u, 0))))
+        clusters.merge(*ends)
+        top[clusters[ends[0]]] = higher
+        where = f"stated and true price of {instance.ids[lower]}"
+        yield costs_exactly(ascending_paths.prices[lower], length, where, [lower])
+
+
+@claim("ascending.least", OURS, "V is as stated, and the duals prove that none is less")
+def value_is_least(instance: Instance, ascending_paths: AscendingPaths) -> Checks:
+    """Each client comes after a depot, after a lower client w, or is skipped. No w is taken twice,
+    nor taken and skipped. So with a toll b(w) ≥ 0 on each, V ≥ Σ each client's cheapest way − Σ b.
+    """
+    prices, chosen = ascending_paths.prices, ascending_paths.assignment
+    paths = sum(path_cost(instance, path) for path in chosen.paths)
+    true = paths + 2 * sum(prices[client] for client in chosen.skipped)
+    yield costs_exactly(chosen.value, true, "stated and true V")
+    wild = (client for client, toll in chosen.duals.items() if not 0 <= toll <= 4 * MAX_DISTANCE)
+    yield (in_range := no_nodes(instance, wild, "with a negative or absurd dual"))
+    if in_range.holds:
+        order = np.array(sorted(instance.clients, key=lambda u: _height(instance, u)), dtype=int)
+        tolls = np.array([chosen.duals.get(u, 0) for u in order.tolist()], dtype=np.int64)
+        proven = -sum(chosen.duals.values())
+        for rank, client in enumerate(order.tolist()):
+            after_one = instance.distances[client][order[:rank]] + tolls[:rank]
+            from_depot = int(after_one.min(initial=instance.depot_distance(client)))
+            proven += min(from_depot, 2 * prices[client] + chosen.duals.get(client, 0))
+        yield costs_exactly(chosen.value, proven, "V, and the least that the duals allow")
+
+
+@claim("ascending.forest", OURS, "(a) F is a cheapest forest for U, and c(F) ≤ p(U)")
+def prices_pay_for_the_forest(instance: Instance, ascending_paths: AscendingPaths) -> Checks:
+    forest, skipped = ascending_paths.forest, ascending_paths.assignment.skipped
+    yield from spans(instance, forest, skipped)
+    yield from state_their_costs(instance, forest.trees)
+    cost = trees_cost(instance, forest.trees)
+    yield costs_exactly(cost, minimum_forest_cost(instance, skipped), "c(F) and the least")
+    yield costs_at_most(cost, sum(ascending_paths.prices[u] for u in skipped), "", skipped)
+
+
+@claim("ascending.walks", OURS, "The paths with their trees cost at most c(P) + 2·c(F)")
+def walks_are_cheap(instance: Instance, ascending_paths: AscendingPaths) -> Checks:
+    record = ascending_paths
+    paths = sum(path_cost(instance, path) for path in record.assignment.paths)
+    walks = sum(path_cost(instance, walk) for walk in record.walks)
+    yield costs_at_most(walks, paths + 2 * trees_cost(instance, record.forest.trees))
+
+
+@claim("ascending.split", OURS, "A walk W is cut into tours that cost at most 2·c(W) + ℓ(W)")
+def walks_pay_for_their_tours(instance: Instance, ascending_paths: AscendingPaths) -> Checks:
+    pairs = zip(ascending_paths.walks, ascending_paths.splits, strict=True)
+    for number, (walk, tours) in enumerate(pairs, 1):
+        served = tuple(client for tour in tours for client in tour.clients)
+        yield equal(served != walk.clients, 0, f"the tours do not follow walk {number}")
+        yield at_most(max((len(tour.clients) for tour in tours), default=0), instance.capacity)
+        limit = 2 * path_cost(instance, walk) + instance.radial_share(walk.clients)
+        cost = sum(tour_cost(instance, tour) for tour in tours)
+        yield costs_at_most(cost, limit, f"walk {number}", walk.clients)
+
+
+def _at_hand(run: Run) -> Solution:
+    if (known := cheapest_known(run)) is None:
+        raise SkipError("there are no feasible tours")
+    return known
+
+
+def _halves(instance: Instance, tour: Tour) -> Iterator[list[list[Node]]]:
+    """Both ways to the tour's highest client, in runs that each begin with a new highest so far."""
+    peak = tour.clients.index(max(tour.clients, key=lambda u: _height(instance, u)))
+    for half in (tour.clients[: peak + 1], tour.clients[peak:][::-1]):
+        runs: list[list[Node]] = []
+        for client in half:
+            if not runs or _height(instance, client) > _height(instance, runs[-1][0]):
+                runs.append([])
+            runs[-1].append(client)
+        yield runs
+
+
+@claim("ascending.runs", OURS, "(b) A walk from a client through lower ones pays their prices")
+def walks_pay_prices(instance: Instance, ascending_paths: AscendingPaths, run: Run) -> Checks:
+    for tour in filter(lambda tour: tour.clients, _at_hand(run).tours):
+        for first, *lower in (each for half in _halves(instance, tour) for each in half):
+            if lower:
+                prices = sum(ascending_paths.prices[client] for client in lower)
+                where = f"the walk on from {instance.ids[first]}"
+                yield costs_at_most(prices, instance.walk_cost([first, *lower]), where, lower)
+
+
+@claim("ascending.halves", OURS, "(c) A tour T gives ascending paths with V ≤ 3·c(T) − 4·D(peak)")
+def tours_give_paths(instance: Instance, ascending_paths: AscendingPaths, run: Run) -> Checks:
+    for number, tour in enumerate(_at_hand(run).tours, 1):
+        if tour.clients:
+            there, back = _halves(instance, tour)
+            kept = [[each[0] for each in there], [each[0] for each in back[:-1]]]
+            skipped = [client for each in (*there, *back) for client in each[1:]]
+            value = sum(instance.walk_cost([tour.depot, *path]) for path in kept)
+            value += 2 * sum(ascending_paths.prices[client] for client in skipped)
+            limit = 3 * tour_cost(instance, tour) - 4 * instance.depot_distance(there[-1][0])
+            yield costs_at_most(value, limit, f"tour {number} of the best at hand", tour.clients)
+
+
+@claim("ascending.value", OURS, "(c) V ≤ 3·c(S) − 2·lb, for S the optimum or the best at hand")
+def value_is_small(
+    instance: Instance, ascending_paths: AscendingPaths, radial_bound: Fraction, run: Run
+) -> Checks:
+    limit = 3 * solution_cost(instance, _at_hand(run)) - 2 * radial_bound
+    yield costs_at_most(ascending_paths.assignment.value, limit)
+
+
+@claim("ascending.cost", OURS, "The split walks cost at most 2·V + lb")
+def cost_is_bounded(
+    instance: Instance, ascending_paths: AscendingPaths, radial_bound: Fraction
+) -> Checks:
+    cost = solution_cost(instance, Solution(ascending_paths.tours))
+    yield costs_at_most(cost, 2 * ascending_paths.assignment.value + radial_bound)
+
+
+def lower_bound(evidence: Evidence) -> Fraction:
+    """(V + 2·lb)/3, which step (c) puts below the optimum."""
+    value: int = evidence.get(AscendingPaths.name).assignment.value
+    return (value + 2 * evidence.radial_bound) / 3
+
+
+def _cheapest(run: Run) -> int:
+    if not run.answers:
+        raise SkipError("there are no tours")
+    return min(solution_cost(run.instance, tours) for tours in run.answers.values())
+
+
+@claim("ascending.certified", OURS, "The answer costs at most 3.6·max(c_R, (V + 2·lb)/3)")
+def within_ratio_of_bound(run: Run, forest_bound: int, evidence: Evidence) -> Checks:
+    yield costs_at_most(_cheapest(run), RATIO * max(Fraction(forest_bound), lower_bound(evidence)))
+
+
+@claim("ascending.ratio", OURS, "The answer costs at most 3.6·opt")
+def within_ratio(run: Run, optimum_bounds: OptimumBounds) -> Checks:
+    yield from optimum_bounds.within(_cheapest(run), RATIO)
