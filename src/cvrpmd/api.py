@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from frozendict import frozendict
 
-from cvrpmd.algorithms import NAMES
-from cvrpmd.algorithms.catalogue import ALGORITHMS
+from cvrpmd.algorithms.catalogue import ALGORITHMS, default_for
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM
 from cvrpmd.constants import PAPER, Constants
@@ -89,7 +88,7 @@ class Result(Verdict):
 def solve(
     instance: Instance,
     *,
-    algorithm: AlgorithmLike = NAMES[0],
+    algorithm: AlgorithmLike | None = None,
     constants: Constants = PAPER,
     seed: int = 0,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -103,6 +102,7 @@ def solve(
 
     Args:
         algorithm: The name of one of ours, or your own function from an instance to tours.
+            By default it is the paper's, and ``"best"`` where demands are unequal.
         seed: The same seed gives the same tours, unless a time limit cuts the work short.
         time_limit: Seconds for the LP. At the limit its best solution so far is rounded, and the
             guarantee grows by the LP's gap.
@@ -128,7 +128,7 @@ def solve(
 def verify(
     instance: Instance,
     *,
-    algorithm: AlgorithmLike = NAMES[0],
+    algorithm: AlgorithmLike | None = None,
     constants: Constants = PAPER,
     seed: int = 0,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -200,7 +200,12 @@ def check_solution(instance: Instance, solution: Solution | NamedTours) -> Resul
     """Whether anyone's tours are feasible, and what they cost."""
     require(instance, Instance, "instance")
     solution = _solution(instance, solution)
-    run = Run(instance, solutions=frozendict({"listed": solution}), solution=solution)
+    run = Run(
+        instance,
+        algorithm=default_for(instance),
+        solutions=frozendict({"listed": solution}),
+        solution=solution,
+    )
     return _result(judge(run, only=["tours.feasible"]))
 
 

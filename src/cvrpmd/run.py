@@ -134,7 +134,8 @@ class Run:
     @property
     def by_matching(self) -> bool:
         """Whether the capacity is so small that a matching replaces each of our algorithms."""
-        return self.instance.capacity <= 2 and self.start == "lp" and not self.by_own_algorithm
+        small = self.instance.capacity <= 2 and self.instance.demands is None
+        return small and self.start == "lp" and not self.by_own_algorithm
 
     @property
     def answers(self) -> dict[str, Solution]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from cvrpmd.algorithms.catalogue import algorithm_of, named
+from cvrpmd.algorithms.catalogue import algorithm_of, default_for, named
 from cvrpmd.algorithms.own import label
 from cvrpmd.constants import Constants
 from cvrpmd.errors import InputError
@@ -63,7 +63,7 @@ def whole_seed(seed: int) -> int:
 
 def case_for(
     instance: Instance,
-    algorithm: AlgorithmLike,
+    algorithm: AlgorithmLike | None,
     constants: Constants,
     seed: int,
     stages: Stages,
@@ -72,9 +72,11 @@ def case_for(
     """The run before any stage, and its functions. A stage that would never run is refused."""
     require(instance, Instance, "instance")
     require(constants, Constants, "constants")
-    name, stages = chosen(algorithm, stages)
+    name, stages = chosen(algorithm or default_for(instance), stages)
     case = Run(instance, constants, name, whole_seed(seed), ratio=claimed(ratio, name))
-    if idle := [stage for stage in stages.replaced() if stage not in algorithm_of(case).stages]:
+    called = algorithm_of(case).stages
+    if idle := [stage for stage in stages.replaced() if stage not in called]:
         reason = "with k ≤ 2" if case.by_matching else f"in the algorithm {name}"
+        reason += " with unequal demands; pass --capacity K" * (instance.demands is not None)
         raise InputError(f"the stage {idle[0]} is replaced, but never runs {reason}")
     return case, stages

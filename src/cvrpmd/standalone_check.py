@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import ceil
 from pathlib import Path
 from typing import Any
@@ -66,6 +66,7 @@ class Instance:
     depots: list[int]
     clients: list[int]
     capacity: int
+    demand: list[int]
 
 
 def typed(value: Any, kind: type) -> Any:
@@ -122,11 +123,11 @@ def read_instance(record: Any) -> Instance:
     if not depots or len(depots) + len(clients) != size:
         raise ValueError("the depots are not distinct nodes")
     scale, capacity = fraction(record["scale"]), typed(record["capacity"], int)
-    if scale <= 0 or capacity <= 0:
-        raise ValueError("the scale and the capacity must be positive")
-    return Instance(
-        distances, stated, source, scale, rounded_up, source_rounded_up, depots, clients, capacity
-    )
+    demand = [1] * size if record.get("demands") is None else integers(record["demands"])
+    if scale <= 0 or capacity <= 0 or len(demand) != size or min(demand) < 0:
+        raise ValueError("the scale and the capacity must be positive, and each node have a demand")
+    rounding = rounded_up, source_rounded_up
+    return Instance(distances, stated, source, scale, *rounding, depots, clients, capacity, demand)
 
 
 # The distances
@@ -175,7 +176,8 @@ def checked_legs(instance: Instance, tours: Any) -> list[tuple[int, int]]:
         depot, stops = typed(tour["depot"], int), integers(tour["clients"])
         require(depot in instance.depots, f"tour {place} does not start at a depot")
         require(set(stops) <= set(instance.clients), f"tour {place} stops at what is no client")
-        require(len(stops) <= instance.capacity, f"tour {place} has too many clients")
+        load = sum(instance.demand[v] for v in stops)
+        require(load <= instance.capacity, f"tour {place} is over the capacity")
         walk = list(pairwise([depot, *stops, depot]))
         length = sum(instance.distances[i][j] for i, j in walk)
         require(typed(tour["cost"], int) == length, f"tour {place} misstates its cost")
@@ -198,16 +200,22 @@ def cost_range(instance: Instance, legs: list[tuple[int, int]]) -> tuple[Fractio
 # Lower bounds on the optimum in the metric
 
 
-def check_bound(instance: Instance, bound: Fraction, duals: Any) -> str:
+def check_bound(instance: Instance, bound: Fraction, duals: Any, tolls: Any) -> str:
     """What proves the bound."""
     require(bound >= 0, "the lower bound is negative")
     if bound <= radial_bound(instance):
         return "the radial bound"
-    if bound <= forest_bound(instance):
+    if bound <= sum(prices(instance).values()):
         return "the cheapest forest"
     if duals is not None and bound <= dual_bound(instance, duals):
         return "the LP's duals"
-    if instance.capacity == 2 and bound <= optimum_in_pairs(instance):
+    if tolls is not None and 3 * bound <= least_value(instance, tolls) + 2 * radial_bound(instance):
+        return "the duals of the ascending paths (the argument is not peer reviewed)"
+    if (
+        instance.capacity == 2
+        and {instance.demand[v] for v in instance.clients} == {1}
+        and bound <= optimum_in_pairs(instance)
+    ):
         return "trying every pairing of the clients"
     raise FalseError("the lower bound is higher than the file proves")
 
@@ -217,20 +225,37 @@ def depot_distances(instance: Instance) -> dict[int, int]:
 
 
 def radial_bound(instance: Instance) -> Fraction:
-    """A tour goes to its farthest client and back, so it pays 2/k of each client's distance.
+    """A tour goes to its farthest client and back, and its clients share that by their demands."""
+    weighted = (instance.demand[v] * way for v, way in depot_distances(instance).items())
+    return Fraction(2 * sum(weighted), instance.capacity)
 
-    With k = 1 this is the optimum.
+
+def prices(instance: Instance) -> dict[int, int]:
+    """For each client, the least t at which edges up to t join it to a depot or a higher client.
+
+    Higher means farther from the depots, or as far and later. The prices sum to the cost of the
+    cheapest forest that joins all clients to depots, as tours do. This is Kruskal's algorithm.
     """
-    return Fraction(2 * sum(depot_distances(instance).values()), instance.capacity)
+    home, c = depot_distances(instance), instance.distances
+    top = {v: v for v in [*home, -1]}  # of each node's cluster; -1 stands for all depots
+    edges = [(home[v], v, -1) for v in home] + [(c[u][v], u, v) for u, v in combinations(home, 2)]
+    found = {}
+    for length, u, v in sorted(edges):
+        if top[u] != top[v]:
+            lower, higher = sorted((top[u], top[v]), key=lambda w: (w < 0, home.get(w, 0), w))
+            top = {w: higher if old == lower else old for w, old in top.items()}
+            found[lower] = length
+    return found
 
 
-def forest_bound(instance: Instance) -> int:
-    """Tours join every client to a depot, and Prim's algorithm finds the cheapest way to do so."""
-    link, total = depot_distances(instance), 0
-    while link:
-        nearest = min(link, key=link.__getitem__)
-        total += link.pop(nearest)
-        link = {v: min(length, instance.distances[nearest][v]) for v, length in link.items()}
+def least_value(instance: Instance, listed: Any) -> int:
+    """A bound below V. cvrpmd's docs/beyond-the-paper.md shows that (V + 2·radial)/3 ≤ optimum."""
+    home, price = depot_distances(instance), prices(instance)
+    toll = {v: max(0, typed(mapping(listed).get(v, 0), int)) for v in home}
+    order, total = sorted(home, key=lambda v: (home[v], v)), -sum(toll.values())
+    for rank, v in enumerate(order):
+        after = (instance.distances[w][v] + toll[w] for w in order[:rank])
+        total += min(home[v], 2 * price[v] + toll[v], *after)
     return total
 
 
@@ -280,11 +305,20 @@ def dual_bound(instance: Instance, duals: Any) -> Fraction:
             charge = {v: Fraction(2 * radius[v])}
             if (r, v) in blocks:
                 charge = charges(instance.distances, r, v, blocks[r, v], allowed)
-            gains = [price[u] - charge[u] if u in charge else price[u] for u in allowed - {v}]
-            best = sorted((gain for gain in gains if gain > 0), reverse=True)
-            profit = price[v] - charge[v] + sum(best[: instance.capacity - 1])
+            gains = {u: price[u] - charge.get(u, 0) for u in allowed - {v}}
+            profit = price[v] - charge[v] + knapsack(instance, gains, instance.demand[v])
             loss[v] = max(loss[v], profit - 2 * damping * radius[v])
     return (sum(price.values()) - sum(loss.values())) / (1 + damping)
+
+
+def knapsack(instance: Instance, gains: dict[int, Fraction], taken: int) -> Fraction:
+    """The most that clients gain in what room is left, if a part of one may be taken too."""
+    room, total, demand = instance.capacity - taken, Fraction(0), instance.demand
+    for u in sorted((u for u in gains if gains[u] > 0), key=lambda u: demand[u] / gains[u]):
+        if demand[u] > room:
+            return total + gains[u] * room / demand[u]
+        room, total = room - demand[u], total + gains[u]
+    return total
 
 
 def charges(c: Matrix, r: int, v: int, block: Any, allowed: set[int]) -> dict[int, Fraction]:
@@ -338,7 +372,7 @@ def confirmations(run: dict[str, Any]) -> Iterator[str]:
         raise UnconfirmedError("the tours and the lower bound: the run has no answer")
     tours = run["solution"]["tours"]
     legs = checked_legs(instance, tours)
-    yield f"{len(tours)} tour(s) of at most {instance.capacity} client(s) serve each client once"
+    yield f"{len(tours)} tour(s) within the capacity serve each client once"
     low, high = cost_range(instance, legs)
     least, most = decimal(low, ROUND_FLOOR), decimal(high, ROUND_CEILING)
     yield f"the cost is {most}" if least == most else f"the cost is from {least} to {most}"
@@ -346,7 +380,8 @@ def confirmations(run: dict[str, Any]) -> Iterator[str]:
     if run["bound"] is None:
         raise UnconfirmedError("the lower bound: the run states none")
     bound = fraction(run["bound"])
-    proof = check_bound(instance, bound, None if run["lp"] is None else run["lp"]["duals"])
+    tolls = (record["ascending_paths"]["assignment"]["duals"] for record in run.get("records", []))
+    proof = check_bound(instance, bound, run["lp"] and run["lp"]["duals"], next(tolls, None))
     # A solution has at most two legs for each client, and rounding added under a unit to each.
     allowance = 2 * len(instance.clients) * instance.rounded_up
     lower = max(bound - allowance, Fraction(0)) / instance.scale

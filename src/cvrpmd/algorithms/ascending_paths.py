@@ -2,6 +2,7 @@
 
 Where the radial bound is near the optimum, optimal tours run nearly straight out and back, and one
 assignment problem finds such paths. Elsewhere tree splitting is good, and the cheaper is returned.
+With unequal demands the ratio is 35/9.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 
 from cvrpmd.algorithms import tree_splitting
 from cvrpmd.algorithms.definition import Algorithm, Guarantee
+from cvrpmd.algorithms.matching import solve_by_matching
 from cvrpmd.claims.others import ascending_paths as claims
-from cvrpmd.claims.others.ascending_paths import AscendingPaths, Assignment
+from cvrpmd.claims.others.ascending_paths import AscendingPaths, Assignment, BigApart
 from cvrpmd.claims.scope import OwnBound, Part
 from cvrpmd.drawing.charges import Account, Item, Meter
 from cvrpmd.drawing.records import path_lines, tree_layers
@@ -107,6 +109,14 @@ def walks(instance: Instance, paths: Sequence[Path], forest: Forest) -> tuple[Pa
     return tuple(Path.through(instance, depot, clients) for depot, clients in ways)
 
 
+def big_apart(instance: Instance, ways: Sequence[Path]) -> BigApart:
+    """With demands: the clients above a third of the capacity matched, and the rest split."""
+    big = {client for client in instance.clients if 3 * instance.demand(client) > instance.capacity}
+    without_big = ([client for client in way.clients if client not in big] for way in ways)
+    rest = (tour for clients in without_big for tour in split_optimally(instance, clients))
+    return BigApart(solve_by_matching(instance, sorted(big)).tours, tuple(rest))
+
+
 def _run(bench: Bench) -> None:
     instance = bench.instance
     price = prices(instance, cheapest_forest(instance, frozenset(instance.clients)))
@@ -115,7 +125,8 @@ def _run(bench: Bench) -> None:
     with bench.blaming("forest"):
         ways = walks(instance, chosen.paths, forest)
         splits = tuple(split_optimally(instance, way.clients) for way in ways)
-    bench.add(record := AscendingPaths(price, chosen, forest, ways, splits))
+        apart = None if instance.demands is None else big_apart(instance, ways)
+    bench.add(record := AscendingPaths(price, chosen, forest, ways, splits, apart))
     bench.answer(NAME, record.tours)
     bench.bound = max(bench.bound, (chosen.value + 2 * instance.radial_share(instance.clients)) / 3)
 
@@ -131,11 +142,15 @@ def _account(run: Run, meter: Meter) -> Account | None:
     chosen = record.assignment
     skipping = sum(record.prices.get(u, 0) for u in chosen.skipped) / run.instance.scale
     costs = (Item("splitting", "tours cut from the walks", meter.tours(record.tours)),)
-    charges = (
+    radial = meter.share(run.instance.clients)
+    charges: tuple[Item, ...] = (
         Item("2·c(P)", "the ascending paths, there and back", 2 * meter.paths(chosen.paths)),
         Item("4·p(U)", "the prices of the skipped clients", 4 * skipping),
-        Item("lb", "the radial bound", meter.share(run.instance.clients)),
+        Item("lb", "the radial bound", radial),
     )
+    if apart := record.big_apart:
+        more = radial / 2 + meter.tours(apart.paired) / 4
+        charges += (Item("lb/2 + M/4", "for demands; M serves the big clients", more),)
     return Account("Ascending paths (ours, not peer reviewed)", costs, charges)
 
 
@@ -173,7 +188,7 @@ ALGORITHM = Algorithm(
         ),
     ),
     tours=lambda run: record.tours if (record := _record(run)) else (),
-    guarantee=lambda run: Guarantee(claims.RATIO) if _record(run) else None,
+    guarantee=lambda run: Guarantee(claims.ratio(run.instance)) if _record(run) else None,
     account=_account,
     scenes=_scenes,
     remarks=_remarks,

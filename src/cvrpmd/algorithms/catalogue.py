@@ -18,6 +18,7 @@ from cvrpmd.claims.common import (
 from cvrpmd.claims.paper import case_input
 from cvrpmd.claims.scope import Part, Scope
 from cvrpmd.errors import InputError
+from cvrpmd.instance import Instance
 from cvrpmd.run import GIVEN, POLISHED, Run
 
 ALGORITHMS = {algorithm.name: algorithm for algorithm in (*best.MEMBERS, best.ALGORITHM)}
@@ -58,10 +59,29 @@ def algorithm_of(run: Run) -> Algorithm:
     chosen = named(run.algorithm)
     if run.by_matching:
         return matching.ALGORITHM
+    if run.instance.demands is not None:
+        chosen = _for_demands(chosen)
     absent = [m for m in chosen.members if m.is_recent and m.name not in run.solutions]
     if absent and run.bound is not None:  # a finished run that an earlier release saved
         return replace(chosen, members=tuple(m for m in chosen.members if m not in absent))
     return chosen
+
+
+def default_for(instance: Instance) -> str:
+    """The paper's algorithm, or with unequal demands the best of those that take them."""
+    return NAMES[0] if instance.demands is None else best.ALGORITHM.name
+
+
+def _for_demands(algorithm: Algorithm) -> Algorithm:
+    if algorithm.with_demands:
+        raise InputError(
+            f"{algorithm.name} counts every client as one, but the demands differ: pass "
+            "--capacity K to ignore them, or leave out --algorithm to respect them"
+        )
+    if not algorithm.only_chooses:
+        return algorithm
+    members = dict.fromkeys(member.with_demands or member for member in algorithm.members)
+    return replace(algorithm, members=tuple(members), has_constants=False, is_random=False)
 
 
 def inputs_of(run: Run) -> tuple[str, ...] | None:
@@ -88,6 +108,7 @@ def scope_of(run: Run, *, from_file: bool = False, compared: bool = False) -> Sc
         answers = {
             member.name: member.tours if member in algorithm.recorded else None
             for member in algorithm.each
+            if member.has_answer
         }
         due.update([_TOURS, _OPTIMUM], (_ON_REQUEST[n] for n in run.solutions if n in _ON_REQUEST))
         due.update([RATIO] * (run.ratio is not None), [_CASE_INPUT] * bool(from_file and inputs))

@@ -45,6 +45,8 @@ class Algorithm:
         bound: A lower bound on the optimum that it proves by the way.
         inputs: For each later stage at which a test case may start, the records given to it.
         members: The algorithms that it runs before any steps of its own. The cheapest answer wins.
+        has_answer: Whether it makes tours, and not just a bound.
+        with_demands: What ``best`` runs in its place, if it cannot take unequal demands itself.
         is_recent: Whether it came after ``best`` was released, so that old runs of that lack it.
         pressed: The ids of the bounds that a search tries to squeeze until they fail.
         extras: The names of further solutions that it may add.
@@ -64,6 +66,8 @@ class Algorithm:
     members: tuple[Algorithm, ...] = ()
     pressed: tuple[str, ...] = ()
     extras: tuple[str, ...] = ()
+    has_answer: bool = True
+    with_demands: Algorithm | None = None
     is_recent: bool = False
     is_ours: bool = False
     is_random: bool = False

@@ -92,13 +92,10 @@ def round_lp(
 
 
 def _decompose(bench: Bench) -> None:
-    if bench.run.start == "lp" and bench.run.lp is None:
-        bench.keep(lp=bench.call("lp", LpSolution, bench.instance))
-    if (solved := bench.run.lp) is not None:
-        bench.bound = max(bench.bound, solved.lower_bound)
-        if bench.run.preflows is None:
-            preflow = partial(bench.call, "preflow", Preflow, bench.instance, bench.constants)
-            bench.keep(preflows=tuple(map(preflow, solved.blocks)))
+    _solve_lp(bench)
+    if bench.run.lp is not None and bench.run.preflows is None:
+        preflow = partial(bench.call, "preflow", Preflow, bench.instance, bench.constants)
+        bench.keep(preflows=tuple(map(preflow, bench.run.lp.blocks)))
     if bench.run.preflows is not None and bench.run.branchings is None:
         decompose = partial(bench.call, "branchings", tuple[Branching, ...])
         bench.keep(branchings=tuple(map(decompose, bench.run.preflows)))
@@ -128,7 +125,7 @@ def tours(run: Run) -> list[Tour]:
 
 def ratio_of(run: Run) -> Guarantee | None:
     """The constants' ratio, grown by the LP's gap if that was not closed."""
-    if run.lp is None or run.constants not in PROVED_CONSTANTS:
+    if run.sampling is None or run.lp is None or run.constants not in PROVED_CONSTANTS:
         return None
     if run.lp.value == run.bound:
         return Guarantee(run.constants.ratio, in_expectation=True)
@@ -207,6 +204,16 @@ def _run(bench: Bench) -> None:
     round_lp(bench, ALGORITHM.name, lambda candidates: stages.draw(candidates, bench.run.seed))
 
 
+def _solve_lp(bench: Bench) -> None:
+    if bench.run.start == "lp" and bench.run.lp is None:
+        bench.keep(lp=bench.call("lp", LpSolution, bench.instance))
+    if bench.run.lp is not None:
+        bench.bound = max(bench.bound, bench.run.lp.lower_bound)
+
+
+LP_BOUND = Algorithm("lp-bound", _solve_lp, parts=PARTS[:1], has_answer=False)
+"""Pruning and splitting count clients, so with unequal demands only the LP carries over."""
+
 ALGORITHM = Algorithm(
     "lp-rounding",
     _run,
@@ -222,6 +229,7 @@ ALGORITHM = Algorithm(
         *("claim-1.share", "lemma-6.size", "case-1", "case-2", "tight.two-groups", "lemma-4"),
         *("claim-3", "theorem-1.lp", "total", "lemma-5", "lemma-3", "pruning.charge"),
     ),
+    with_demands=LP_BOUND,
     is_random=True,
     has_constants=True,
 )

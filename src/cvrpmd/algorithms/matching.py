@@ -1,6 +1,6 @@
 """Capacities 1 and 2, solved to optimality. This takes the place of each of our algorithms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import combinations
 from math import lcm
@@ -14,20 +14,25 @@ from cvrpmd.solution import Solution, Tour
 from cvrpmd.stages.tsp import heaviest_matching
 
 
-def solve_by_matching(instance: Instance, *, stated: bool = False) -> Solution:
-    """An optimal solution for k ≤ 2: pair the clients so as to save most over single tours.
+def solve_by_matching(
+    instance: Instance, clients: Sequence[Node] | None = None, *, stated: bool = False
+) -> Solution:
+    """Optimal tours for ``clients``, no three of which fit a vehicle: the pairs that save most.
 
     With ``stated`` it is optimal in the source's own distances, even where they are no metric.
     """
+    clients = instance.clients if clients is None else clients
     price: Callable[[Tour], int | Fraction]
     price = (lambda tour: tour.stated_cost(instance)) if stated else (lambda tour: tour.cost)
 
-    def cheapest(*clients: Node) -> Tour:
-        return min((Tour.through(instance, depot, clients) for depot in instance.depots), key=price)
+    def cheapest(*stops: Node) -> Tour:
+        return min((Tour.through(instance, depot, stops) for depot in instance.depots), key=price)
 
-    alone = {client: price(cheapest(client)) for client in instance.clients}
+    alone = {client: price(cheapest(client)) for client in clients}
     savings = {}
-    for first, second in combinations(instance.clients if instance.capacity > 1 else (), 2):
+    for first, second in combinations(clients if instance.most_clients > 1 else (), 2):
+        if instance.load((first, second)) > instance.capacity:
+            continue
         if stated:
             together = price(cheapest(first, second))
         else:
@@ -39,7 +44,7 @@ def solve_by_matching(instance: Instance, *, stated: bool = False) -> Solution:
     edges = ((*pair, int(saving * unit)) for pair, saving in savings.items())
     pairs = heaviest_matching(len(instance.ids), edges)
     paired = {client for pair in pairs for client in pair}
-    singles = [cheapest(client) for client in instance.clients if client not in paired]
+    singles = [cheapest(client) for client in clients if client not in paired]
     return Solution((*(cheapest(*pair) for pair in pairs), *singles))
 
 

@@ -6,7 +6,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from math import isfinite
+from math import gcd, isfinite
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pyvrp
 
 _REACH = 10**7  # PyVRP's units from the remotest client to its depot
+_MOST_LOAD = 10**6  # rounding to this may cost a solution, but each is checked exactly
 _LONGEST = 10**12  # longer distances are cut to this, well below PyVRP's overflow
 
 
@@ -95,11 +96,15 @@ def _search(
         def on_best(self, best: pyvrp.Solution) -> None:
             consider(best)
 
+    demands, _ = _loads(instance)
+    usual_demand = max(1, sum(demands) / len(demands))
     params = pyvrp.SolveParams(
         pyvrp.IteratedLocalSearchParams(callbacks=Watcher()),
         # One client too many must be able to cost more than a tour of its own. PyVRP starts at
         # half the largest penalty, and at its usual pace would spend a short run on lowering it.
-        pyvrp.PenaltyParams(solutions_between_updates=50, min_penalty=1, max_penalty=4 * _REACH),
+        pyvrp.PenaltyParams(
+            solutions_between_updates=50, min_penalty=1, max_penalty=4 * _REACH / usual_demand**0.5
+        ),
         NeighbourhoodParams(num_neighbours=20),  # in seconds, this gets further than the usual 50
     )
     with warnings.catch_warnings():
@@ -125,13 +130,16 @@ def _problem(instance: Instance, start: Solution | None) -> pyvrp.ProblemData:
     # PyVRP would truncate floats, and its penalties only suit distances of a known size.
     scaled = np.minimum(np.ceil(matrix * (_REACH / max(reach, 1))), _LONGEST).astype(np.int64)
     clients = len(instance.clients)
-    capacity = min(instance.capacity, clients)
+    demands, capacity = _loads(instance)
     used = Counter(tour.depot for tour in start.tours) if start else Counter()
     # In a metric, two tours of one depot that are at most half full can be merged.
-    enough = min(clients, 2 * clients // capacity + 1)
+    enough = min(clients, 2 * sum(demands) // capacity + 1)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in instance.ids],
-        clients=[pyvrp.Client(client, delivery=[1]) for client in instance.clients],
+        clients=[
+            pyvrp.Client(client, delivery=[demand])
+            for client, demand in zip(instance.clients, demands, strict=True)
+        ],
         depots=[pyvrp.Depot(depot) for depot in instance.depots],
         vehicle_types=[
             pyvrp.VehicleType(max(enough, used[depot]), [capacity], index, index)
@@ -140,6 +148,14 @@ def _problem(instance: Instance, start: Solution | None) -> pyvrp.ProblemData:
         distance_matrices=[scaled],
         duration_matrices=[np.zeros_like(scaled)],
     )
+
+
+def _loads(instance: Instance) -> tuple[list[int], int]:
+    """The clients' demands and the capacity, in units coarse enough for PyVRP's penalties."""
+    capacity = max(1, min(instance.capacity, instance.load(instance.clients)))
+    demands = [instance.demand(client) for client in instance.clients]
+    unit = max(gcd(*demands), -(-capacity // _MOST_LOAD))
+    return [-(-demand // unit) for demand in demands], -(-capacity // unit)
 
 
 def _to_pyvrp(instance: Instance, solution: Solution, data: pyvrp.ProblemData) -> pyvrp.Solution:
@@ -168,6 +184,6 @@ def _from_pyvrp(instance: Instance, found: pyvrp.Solution) -> Solution:
 def _is_feasible(instance: Instance, solution: Solution) -> bool:
     served = sorted(client for tour in solution.tours for client in tour.clients)
     return served == list(instance.clients) and all(
-        tour.depot in instance.depots and len(tour.clients) <= instance.capacity
+        tour.depot in instance.depots and instance.load(tour.clients) <= instance.capacity
         for tour in solution.tours
     )

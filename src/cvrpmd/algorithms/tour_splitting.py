@@ -1,7 +1,6 @@
 """Tour splitting (Li and Simchi-Levi), as §1.2 reviews it."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -15,10 +14,10 @@ from cvrpmd.drawing.records import splitting_scene
 from cvrpmd.drawing.scenes import Scene
 from cvrpmd.instance import Instance, Node
 from cvrpmd.metric import Matrix
-from cvrpmd.records import Path, TourSplitting
+from cvrpmd.records import Path, Piece, SplitPath, Splitting, TourSplitting
 from cvrpmd.run import Run
 from cvrpmd.running.bench import Bench
-from cvrpmd.stages import split
+from cvrpmd.stages import split, split_optimally
 from cvrpmd.stages.tsp import christofides
 
 __all__ = ["ALGORITHM", "christofides", "contracted_metric", "split_tour"]
@@ -36,7 +35,10 @@ def contracted_metric(instance: Instance) -> Matrix:
 
 
 def split_tour(instance: Instance, order: Sequence[int]) -> TourSplitting:
-    """Tours of cost at most 2·c(tour) + lb, from a tour's ``order`` in the contracted metric."""
+    """Tours of cost at most 2·c(tour) + lb, from a tour's ``order`` in the contracted metric.
+
+    With unequal demands the bound is 2·c(tour) + 2·lb.
+    """
     if sorted(order) != list(range(len(instance.clients) + 1)):
         raise ValueError(f"the tour must list each of the nodes 0 to {len(instance.clients)} once")
     start = order.index(0)
@@ -51,8 +53,17 @@ def split_tour(instance: Instance, order: Sequence[int]) -> TourSplitting:
         walks[-1].append(head)
     paths = [Path.through(instance, instance.nearest_depot(walk[0]), walk) for walk in walks]
     cost = sum(path.cost + instance.depot_distance(path.clients[-1]) for path in paths)
+    if instance.demands is not None:
+        cut = (_cut_optimally(instance, path) for path in paths)
+        return TourSplitting(tuple(cycle), cost, Splitting(tuple(cut)))
     # With no trees to class as short or tall, the constants play no part.
     return TourSplitting(tuple(cycle), cost, split(instance, PAPER, paths, ()))
+
+
+def _cut_optimally(instance: Instance, path: Path) -> SplitPath:
+    """Demands leave no k offsets to try. The cheapest cuts are recorded as the only one."""
+    pieces = (Piece(tour, tour.clients[0]) for tour in split_optimally(instance, path.clients))
+    return SplitPath(path, (), path.clients, (tuple(pieces),), chosen=0)
 
 
 def _run(bench: Bench) -> None:
@@ -67,10 +78,11 @@ def _account(run: Run, meter: Meter) -> Account | None:
     if (record := run.tour_splitting) is None:
         return None
     cycle = record.cycle_cost / run.instance.scale
+    radial, twice = meter.share(run.instance.clients), run.instance.demands is not None
     costs = (Item("splitting", "tours split from it", meter.tours(record.splitting.tours)),)
     charges = (
         Item("2·c(tour)", "the tour with the depots contracted", 2 * cycle),
-        Item("lb", "the radial bound", meter.share(run.instance.clients)),
+        Item("2·lb" if twice else "lb", "the radial bound", (1 + twice) * radial),
     )
     return Account("Tour splitting", costs, charges)
 
@@ -94,7 +106,7 @@ ALGORITHM = Algorithm(
     ),
     tours=lambda run: run.tour_splitting.splitting.tours if run.tour_splitting else (),
     # No claim can tell that Christofides made the tour.
-    guarantee=lambda _: Guarantee(Fraction(4), rests_on_code=True),
+    guarantee=lambda run: Guarantee(claims.ratio(run.instance), rests_on_code=True),
     account=_account,
     scenes=_scenes,
     pressed=("tour-splitting.cost", "tour-splitting.tsp"),

@@ -1,6 +1,8 @@
 """Tree splitting (Harks, König and Matuschke), as §1.2 reviews it."""
 
 from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
 
 from cvrpmd.algorithms.definition import Algorithm, Guarantee
 from cvrpmd.claims.others import tree_splitting as claims
@@ -8,12 +10,13 @@ from cvrpmd.claims.scope import Part
 from cvrpmd.drawing.charges import Account, Item, Meter
 from cvrpmd.drawing.records import group_layers, tour_edges, tree_edges
 from cvrpmd.drawing.scenes import FAINT, INK, Lines, Scene
-from cvrpmd.instance import Instance
+from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Forest, PrunedTour, TreeSplitting
 from cvrpmd.run import Run
 from cvrpmd.running.bench import Bench
 from cvrpmd.solution import Tour
 from cvrpmd.stages.groups import ShrinkingTree, linked_tour
+from cvrpmd.stages.trees import children_of, preorder
 from cvrpmd.words import count
 
 NAME = "tree-splitting"
@@ -25,6 +28,8 @@ def split_trees(instance: Instance, forest: Forest) -> TreeSplitting:
     ``forest`` hangs every client from a depot. Below each overfull node, every group of at least
     k/2 clients becomes a tour, linked by its client nearest to a depot rather than a random one.
     """
+    if instance.demands is not None:
+        return _split_loaded_trees(instance, forest)
     steps, rest = [], []
     for original in forest.trees:
         tree = ShrinkingTree(instance, original)
@@ -38,6 +43,48 @@ def split_trees(instance: Instance, forest: Forest) -> TreeSplitting:
         if clients := tree.nodes():
             rest.append(Tour.through(instance, tree.root, clients))
     return TreeSplitting(forest, tuple(steps), tuple(rest))
+
+
+class _Bundle(NamedTuple):
+    """Unserved clients in the order of a walk: a child's subtree, or else the hub alone."""
+
+    heads: tuple[Node, ...]
+    clients: list[Node]
+    load: int
+
+
+def _split_loaded_trees(instance: Instance, forest: Forest) -> TreeSplitting:
+    """With demands a hub's own may be what overfills it, so the hub counts as a subtree too."""
+    steps, rest = [], []
+    for tree in forest.trees:
+        children = children_of(tree.root, tree.parent)
+        left: dict[Node, _Bundle] = {}
+        for hub in reversed(preorder(tree.root, children)):
+            bundles = [_Bundle((), [hub], instance.demand(hub))] * (hub != tree.root)
+            bundles += [left.pop(child) for child in children[hub]]
+            while sum(bundle.load for bundle in bundles) > instance.capacity:
+                group = _over_half(bundles, instance.capacity)
+                bundles = [bundle for bundle in bundles if bundle not in group]
+                cut = _joined(group)
+                steps.append(PrunedTour(linked_tour(instance, cut.clients), hub, cut.heads))
+            left[hub] = _joined(bundles)._replace(heads=(hub,))
+        if clients := left[tree.root].clients:
+            rest.append(Tour.through(instance, tree.root, clients))
+    return TreeSplitting(forest, tuple(steps), tuple(rest))
+
+
+def _over_half(bundles: list[_Bundle], capacity: int) -> list[_Bundle]:
+    """One bundle above half the capacity, or else the first ones that together are."""
+    if 2 * (heaviest := max(bundles, key=lambda bundle: bundle.load)).load > capacity:
+        return [heaviest]
+    loads = accumulate(bundle.load for bundle in bundles)
+    return bundles[: next(at for at, load in enumerate(loads, 1) if 2 * load > capacity)]
+
+
+def _joined(bundles: list[_Bundle]) -> _Bundle:
+    heads = tuple(head for bundle in bundles for head in bundle.heads)
+    clients = [client for bundle in bundles for client in bundle.clients]
+    return _Bundle(heads, clients, sum(bundle.load for bundle in bundles))
 
 
 def _run(bench: Bench) -> None:

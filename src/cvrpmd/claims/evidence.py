@@ -78,10 +78,11 @@ class Evidence:
 
     @cached_property
     def radial_bound(self) -> Fraction:
-        """lb = Σ 2·c(v, R)/k."""
+        """lb = Σ 2·c(v, R)/k, each term times its demand."""
         instance = self.instance
-        nearest = (min(instance.cost(v, r) for r in instance.depots) for v in instance.clients)
-        return Fraction(2 * sum(nearest), instance.capacity)
+        nearest = instance.distances[list(instance.depots)].min(axis=0).tolist()
+        weighted = (instance.demand(client) * nearest[client] for client in instance.clients)
+        return Fraction(2 * sum(weighted), instance.capacity)
 
     @cached_property
     def depot_forest(self) -> list[tuple[int, Node, Node]]:

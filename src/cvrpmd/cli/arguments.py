@@ -47,7 +47,11 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     solve = command("solve", "tours, their cost, a proven lower bound and the gap")
-    solve.add_argument("file", metavar="FILE", help="a VRPLIB, Cordeau, CSV or JSON instance")
+    solve.add_argument(
+        "file",
+        metavar="FILE",
+        help="an instance: VRPLIB, TSPLIB, Cordeau, Solomon, CSV, JSON or a matrix",
+    )
     _solving(solve)
 
     verify = command("verify", "solve, then check every claim of the paper")
@@ -87,7 +91,7 @@ def parser() -> argparse.ArgumentParser:
 
 def _solving(sub: argparse.ArgumentParser) -> None:
     _reading(sub)
-    _algorithm(sub, NAMES[0], f"default: {NAMES[0]}, the paper's")
+    _algorithm(sub, "default: the paper's, or best where demands are unequal")
     _ratio(sub)
     _time_limit(sub, 300, "for the LP; then, or at Ctrl-C, its best solution so far is rounded")
     sub.add_argument(
@@ -100,11 +104,16 @@ def _solving(sub: argparse.ArgumentParser) -> None:
 
 
 def _falsifying(sub: argparse.ArgumentParser) -> None:
-    _algorithm(sub, None, "default: all of ours")
+    _algorithm(sub, "default: all of ours")
     _ratio(sub)
     _constants(sub)
     _judging(sub)
     _sizes(sub)
+    sub.add_argument(
+        "--demands",
+        action="store_true",
+        help="use only instances with unequal demands, which your code is otherwise spared",
+    )
     sub.add_argument(
         "--claim",
         action="append",
@@ -130,7 +139,7 @@ def _falsifying(sub: argparse.ArgumentParser) -> None:
 def _comparing(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("files", metavar="FILE", nargs="*", help="default: generated cases")
     _reading(sub)
-    _algorithm(sub, None, "default: the first that calls the replaced stages")
+    _algorithm(sub, "default: the first that calls the replaced stages")
     _constants(sub)
     sub.add_argument(
         "--baseline",
@@ -204,7 +213,10 @@ def _sizes(sub: argparse.ArgumentParser) -> None:
 
 def _reading(sub: argparse.ArgumentParser) -> None:
     sub.add_argument(
-        "--capacity", type=_from(1), metavar="K", help="clients per tour (default: from the file)"
+        "--capacity",
+        type=_from(1),
+        metavar="K",
+        help="clients per tour, whatever their demands (default: the file's demands and capacity)",
     )
     sub.add_argument("--distances", choices=DISTANCE_RULES, help="override the file's rounding")
     sub.add_argument(
@@ -218,11 +230,10 @@ def _reading(sub: argparse.ArgumentParser) -> None:
     )
 
 
-def _algorithm(sub: argparse.ArgumentParser, default: str | None, note: str) -> None:
+def _algorithm(sub: argparse.ArgumentParser, note: str) -> None:
     sub.add_argument(
         "--algorithm",
         type=_algorithm_name,
-        default=default,
         metavar="NAME",
         help=f"{', '.join(NAMES)}, or your own as MODULE:FUNCTION ({note})",
     )

@@ -23,6 +23,8 @@ from cvrpmd.report.document import optimum_document
 from cvrpmd.report.facts import cost_text
 from cvrpmd.report.numbers import short
 
+_LARGE_GAP = 0.1
+
 
 def run(options: Namespace) -> int:
     """Run the command, and return its exit status."""
@@ -35,6 +37,8 @@ def run(options: Namespace) -> int:
 
 def _solve(options: Namespace) -> int:
     result = _solved(api.solve, instance_from(options, options.file), options)
+    if not options.polish and (result.gap or 0) > _LARGE_GAP and not result.run.by_matching:
+        notice("the gap is large: --polish 10 improves the tours for 10 s, and keeps the bound")
     return _deliver(result, terminal.solution_text, options)
 
 
@@ -113,7 +117,7 @@ def _solved(
     with working("rounding the best solution so far") as stop, lp_progress(instance) as progress:
         return function(
             instance,
-            algorithm=load_algorithm(options.algorithm),
+            algorithm=options.algorithm and load_algorithm(options.algorithm),
             ratio=options.ratio,
             constants=constants_from(options),
             seed=options.seed,

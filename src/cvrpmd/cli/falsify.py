@@ -35,6 +35,7 @@ def run(options: Namespace) -> int:
             "seed": options.seed,
             "ratio": options.ratio,
             "guarantees": options.guarantees,
+            "demands": options.demands,
             "sizes": sizes_from(options, Sizes()),
         }
         search, started = planned(**subject), monotonic()

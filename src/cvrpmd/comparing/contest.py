@@ -13,7 +13,7 @@ from statistics import fmean
 from time import monotonic
 
 from cvrpmd.algorithms import NAMES
-from cvrpmd.algorithms.catalogue import ALGORITHMS, named
+from cvrpmd.algorithms.catalogue import ALGORITHMS, default_for, named
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.comparing.comparison import Comparison
 from cvrpmd.comparing.tally import Match, Shift
@@ -77,10 +77,13 @@ def compare(
     if not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit must be at least 0 seconds, not {time_limit}")
     require(stages, Stages, "stages")
-    fitting = (name for name in NAMES if {*stages.replaced()} <= ALGORITHMS[name].stages)
-    change = _Side.of(algorithm or next(fitting, NAMES[0]), stages, constants)
+    for instance in given:
+        require(instance, Instance, "each instance")
+    usual = next((default_for(each) for each in given if each.demands), NAMES[0])
+    fitting = (name for name in (usual, *NAMES) if {*stages.replaced()} <= ALGORITHMS[name].stages)
+    change = _Side.of(algorithm or next(fitting, usual), stages, constants)
     only_algorithm = not stages.replaced() and constants == baseline_constants
-    same = NAMES[0] if only_algorithm or change.header.by_own_algorithm else change.header.algorithm
+    same = usual if only_algorithm or change.header.by_own_algorithm else change.header.algorithm
     before = _Side.of(baseline or same, baseline_stages, baseline_constants)
     if change == before:
         raise InputError("nothing is changed: give a stage, an algorithm or other constants")
@@ -134,7 +137,6 @@ class _Contest:
         tosses = any(named(s.header.algorithm).is_random or s.stages.replaced() for s in sides)
         self.watchdog.patience = inf
         for instance in instances:
-            require(instance, Instance, "each instance")
             lp = None
             for seed in range(first, first + (seeds or (DEFAULT_SEEDS if tosses else 1))):
                 case = Run(instance, seed=seed, lp=lp)
@@ -164,6 +166,7 @@ class _Contest:
         replaced = {*self.change.stages.replaced(), *self.baseline.stages.replaced()}
         with_lp = any("lp" in algorithm.stages for algorithm in algorithms)
         found = [f for f in FAMILIES if f.start == "lp" and f.solves_lp == with_lp]
+        found = [family for family in found if not family.demands]
         if ours.algorithm == theirs.algorithm:
             found += [
                 family

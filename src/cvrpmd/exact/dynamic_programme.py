@@ -80,7 +80,7 @@ class Programme:
 
 
 class _Tours:
-    """The cheapest tour through each set of at most k clients. ``cost`` maps a set to its cost."""
+    """The cheapest tour through each set that fits a vehicle. ``cost`` maps a set to its cost."""
 
     def __init__(self, instance: Instance, lengths: Lengths, deadline: Deadline) -> None:
         self._instance = instance
@@ -111,10 +111,14 @@ class _Tours:
 
     def _paths(self, leg: list[int]) -> dict[int, dict[int, int]]:
         """For each set and each client in it, the cheapest path from a depot that ends there."""
+        instance = self._instance
+        demands = [instance.demand(client) for client in instance.clients]
         paths = {1 << end: {end: length} for end, length in enumerate(leg)}
-        for size in range(2, min(self._instance.capacity, len(leg)) + 1):
+        for size in range(2, min(instance.most_clients, len(leg)) + 1):
             self._deadline.check()
             for chosen in combinations(range(len(leg)), size):
+                if instance.demands and sum([demands[at] for at in chosen]) > instance.capacity:
+                    continue
                 members = sum([1 << client for client in chosen])
                 paths[members] = ends = {}
                 for end in chosen:

@@ -30,12 +30,12 @@ class Deadline:
 
 def within_limit(instance: Instance) -> bool:
     """Whether the instance is small enough: 12 clients at any k, 16 at k = 5, 20 at k ≤ 4."""
-    return _fits(len(instance.clients), instance.capacity)
+    return _fits(len(instance.clients), instance.most_clients)
 
 
 def require_within_limit(instance: Instance) -> None:
     """Raise an ``InputError`` that names the limit, unless the instance is within it."""
-    require_size(len(instance.clients), instance.capacity)
+    require_size(len(instance.clients), instance.most_clients)
 
 
 def require_size(clients: int, capacity: int) -> None:
@@ -43,7 +43,7 @@ def require_size(clients: int, capacity: int) -> None:
     if not _fits(clients, capacity):
         most = max(size for size in range(MAX_CLIENTS + 1) if _fits(size, capacity))
         raise InputError(
-            f"the exact solver takes at most {most} clients at capacity {capacity}, "
+            f"the exact solver takes at most {most} clients with up to {capacity} on a tour, "
             f"not {clients}; `solve` gives tours and a proven lower bound"
         )
 

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import product
-from math import ceil
 from typing import NamedTuple, TypeAlias
 
 from cvrpmd.errors import UndecidedError
@@ -69,7 +68,7 @@ def solve_exactly(
     if not clients:
         return Solution(())
     lengths = Lengths.of(instance, stated)
-    columns = _columns(lengths, instance.capacity, deadline)
+    columns = _columns(instance, lengths, deadline)
     alone = sum(column.cost for column in columns if len(column.stops) == 1)
     # No optimum uses a dearer column, and leaving them out narrows the range of CBC's floats.
     columns = [column for column in columns if column.cost <= alone]
@@ -111,8 +110,9 @@ def exact_optimum(
     return solution.stated_cost(instance)
 
 
-def _columns(lengths: Lengths, capacity: int, deadline: Deadline) -> list[_Column]:
-    """The best tour through each set of at most k clients: a path, closed at its best depot."""
+def _columns(instance: Instance, lengths: Lengths, deadline: Deadline) -> list[_Column]:
+    """The best tour through each set that fits a vehicle: a path, closed at its best depot."""
+    demands = [instance.demand(client) for client in instance.clients]
     places = range(len(lengths.between))
     closing = {ends: lengths.closing(*ends) for ends in product(places, places)}
     best: dict[int, _Column] = {}
@@ -125,9 +125,10 @@ def _columns(lengths: Lengths, capacity: int, deadline: Deadline) -> list[_Colum
                 link, depot = closing[first, last]
                 if members not in best or length + link < best[members].cost:
                     best[members] = _Column(length + link, depot, stops)
-                if len(stops) == capacity:
-                    continue
+                room = instance.capacity - sum([demands[place] for place in stops])
                 for place, step in enumerate(lengths.between[last]):
+                    if demands[place] > room:
+                        continue
                     key = members | 1 << place, place
                     if key[0] != members and (key not in longer or length + step < longer[key][0]):
                         longer[key] = length + step, (*stops, place)
@@ -143,7 +144,7 @@ def _partition(
         "costs": [column.cost * _RESOLUTION / largest for column in columns],
         "sets": [column.stops for column in columns],
         "elements": len(instance.clients),
-        "fewest": ceil(len(instance.clients) / instance.capacity),
+        "fewest": -(-instance.load(instance.clients) // instance.capacity),
     }
     status, chosen = cbc.solve(problem, deadline)
     if status != "OPTIMAL":

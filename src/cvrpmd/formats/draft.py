@@ -10,6 +10,7 @@ from cvrpmd.demands import Loads, most_clients, whole_loads
 from cvrpmd.errors import InputError
 from cvrpmd.formats import distances
 from cvrpmd.formats.distances import Norm
+from cvrpmd.formats.options import IGNORED
 from cvrpmd.formats.reading import Reading
 from cvrpmd.formats.text import Line, LineError, printable, quoted
 from cvrpmd.given_distances import GivenDistances
@@ -55,7 +56,7 @@ class Draft:
         if self.ignored:
             things = list(dict.fromkeys(self.ignored))
             things[12:] = [f"and {len(things) - 12} more"] if things[12:] else []
-            notices.append(f"ignored, as not part of this problem: {', '.join(things)}")
+            notices.append(IGNORED + ", ".join(things))
         depots = self._depots(reading.depots, notices)
         capacity, demands, demand_scale = self._loads(reading.capacity, depots, notices)
         if reading.admit:

@@ -14,3 +14,6 @@ MAX_CONTAINERS = 1_000_000  # JSON arrays and objects in all, as each takes memo
 MAX_ENTRIES = 1_000_000  # in one JSON array or object
 MAX_FIELDS = 1_000  # keys in a VRPLIB file, or values in one node's row
 MAX_STOPS = 100_000  # routes and stops in a solution
+
+IGNORED = "ignored, as not part of this problem: "
+"""How the notice begins that lists what a file asks for in vain, such as time windows."""

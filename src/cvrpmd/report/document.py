@@ -103,11 +103,13 @@ def claim_document(result: ClaimResult, instance: Instance) -> dict[str, Any]:
 
 
 def _instance(instance: Instance) -> dict[str, Any]:
+    capacity = Fraction(instance.capacity, instance.demand_scale)
     return {
         "name": instance.name,
         "clients": len(instance.clients),
         "depots": len(instance.depots),
-        "capacity": instance.capacity,
+        "capacity": int(capacity) if capacity.denominator == 1 else float(capacity),
+        "unequal_demands": instance.demands is not None,
         "metric": instance.stated is None,
         "notices": list(instance.notices),
     }

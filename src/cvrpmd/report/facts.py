@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from cvrpmd.algorithms.catalogue import algorithm_of
 from cvrpmd.claims.evidence import Evidence
+from cvrpmd.formats.options import IGNORED
 from cvrpmd.instance import Instance
 from cvrpmd.report import measures
 from cvrpmd.report.numbers import certain, percent, short
@@ -24,6 +25,7 @@ def facts(verdict: Verdict, *, brief: bool = False) -> Rows:
     """Every figure that the claims vouch for. ``brief`` leaves out what only describes the run."""
     run = verdict.run
     yield "instance", describe(run.instance)
+    yield from unmet(run.instance)
     yield "algorithm", describe_algorithm(run)
     yield from _costs(verdict, brief)
     yield from _bounds(verdict)
@@ -37,6 +39,13 @@ def facts(verdict: Verdict, *, brief: bool = False) -> Rows:
         yield "not checked", stated if compared else "whose instance this is, and which code ran"
 
 
+def unmet(instance: Instance) -> Rows:
+    """What the file asks for that no tours here are held to."""
+    for notice in instance.notices:
+        if notice.startswith(IGNORED):
+            yield "not held to", notice.removeprefix(IGNORED)
+
+
 def describe_algorithm(run: Run) -> str:
     """What ran, with the seed and constants if they matter."""
     if run.by_matching:
@@ -47,6 +56,8 @@ def describe_algorithm(run: Run) -> str:
         parts.append(f"seed {run.seed}")
     if algorithm.has_constants:
         parts.append(f"constants {describe_constants(run.constants)}")
+    if run.instance.demands is not None:
+        parts.append("the paper's theorem does not cover unequal demands")
     if run.replaced and not run.by_own_algorithm:
         parts.append(f"with your own {listed(run.replaced)}")
     if run.start != "lp":

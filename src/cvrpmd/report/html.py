@@ -121,7 +121,8 @@ def _charges(verdict: Verdict) -> Iterator[Markup]:
         yield tag(
             "p.note",
             "The analysis pays for the tours from these charges, so theirs should be the longer "
-            f"bar. A client's radial share ℓ is 2/k times its distance from the depots.{closure}",
+            "bar. A client's radial share ℓ "
+            f"is its share of a vehicle times its way to a depot and back.{closure}",
         )
     yield from map(_account, found)
 

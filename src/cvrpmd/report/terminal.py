@@ -8,7 +8,7 @@ from cvrpmd.claims.paper.pruning import HAS_DELTA, NO_DELTA
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.judging import PART_OF
 from cvrpmd.report import measures, tables
-from cvrpmd.report.facts import cost_text, facts
+from cvrpmd.report.facts import cost_text, facts, unmet
 from cvrpmd.report.numbers import certain, in_full, sides
 from cvrpmd.report.text import PRINTED_RULE_NOTE, describe, facts_text, paint, wrap
 from cvrpmd.run import Run
@@ -80,9 +80,13 @@ def feasibility_text(verdict: Verdict) -> str:
         return "\n\n".join(["NOT FEASIBLE", *failures])
     tours = count(len(measures.tours_by_id(verdict)), "tour")
     figures = facts_text(
-        [("instance", describe(instance)), ("cost", cost_text(instance, verdict.run.solution, 9))]
+        [
+            ("instance", describe(instance)),
+            *unmet(instance),
+            ("cost", cost_text(instance, verdict.run.solution, 9)),
+        ]
     )
-    return f"FEASIBLE: {tours}, and each client is served once.\n\n{figures}"
+    return f"FEASIBLE: {tours}, within the capacity, and each client is served once.\n\n{figures}"
 
 
 def optimum_text(instance: Instance, optimum: Solution, *, by_cbc: bool = True) -> str:
@@ -91,6 +95,7 @@ def optimum_text(instance: Instance, optimum: Solution, *, by_cbc: bool = True) 
     figures = [
         ("optimum", certain(cost - optimum_excess(instance, stated=True), cost)),
         ("instance", describe(instance)),
+        *unmet(instance),
         ("proved by", "python-mip, and again by " * by_cbc + "an integer dynamic programme"),
     ]
     return f"{facts_text(figures)}\n\n{_tours(measures.named_tours(instance, optimum))}".rstrip()

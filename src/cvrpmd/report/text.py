@@ -1,9 +1,11 @@
 """Small pieces of text for a terminal of 80 columns."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from textwrap import fill
 
 from cvrpmd.constants import Constants
+from cvrpmd.demands import amount_text
 from cvrpmd.formats.text import printable
 from cvrpmd.instance import Instance
 from cvrpmd.report.numbers import short
@@ -34,7 +36,11 @@ def facts_text(rows: Iterable[tuple[str, str]]) -> str:
 def describe(instance: Instance) -> str:
     """The name and size of an instance."""
     size = f"{count(len(instance.clients), 'client')}, {count(len(instance.depots), 'depot')}"
-    return f"{instance.name}{': ' * bool(instance.name)}{size}, k = {instance.capacity}"
+    load = f"k = {instance.capacity}"
+    if instance.demands is not None:
+        capacity = amount_text(Fraction(instance.capacity, instance.demand_scale))
+        load = f"unequal demands, capacity {capacity}"
+    return f"{instance.name}{': ' * bool(instance.name)}{size}, {load}"
 
 
 def describe_constants(constants: Constants) -> str:

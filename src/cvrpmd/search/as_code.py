@@ -106,6 +106,9 @@ class _Writer:
             "depots": route(sketch.depots),
             "roads": roads,
             "capacity": sketch.capacity,
+            "demands": {
+                name(at): each for at, each in enumerate(sketch.demands) if at in sketch.clients
+            },
             "start": sketch.start * (sketch.start != "lp"),
             "paths": list(map(route, sketch.paths)),
             "forest": {name(place): name(above) for place, above in sketch.forest.items()},

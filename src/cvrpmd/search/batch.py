@@ -123,6 +123,7 @@ class _Probe:
                 made = (
                     origin(dice) if origin else few_places(dice, plan.constants, goal.start, most)
                 )
+                made = dice.loaded(made) if plan.demands else made
                 sketch = replace(made, seed=dice.getrandbits(32))
                 if (slack := self.examine(sketch, pressed=True)) is not None:
                     starts.append((sketch, slack))
@@ -229,4 +230,4 @@ class _Probe:
         for name, value in found.items():
             tours = None if run.optimum else cheapest_known(run)
             self.totals.note_ratio(name, WorstRatio(value, run.instance, tours))
-        return {name: 1 / value for name, value in found.items()}
+        return {name.removesuffix(" with demands"): 1 / value for name, value in found.items()}

@@ -60,6 +60,7 @@ def falsify(
     ratio: Number | None = None,
     guarantees: bool = False,
     sizes: Sizes = Sizes(),  # noqa: B008
+    demands: bool = False,
     isolate: bool = False,
 ) -> Findings:
     """Search for inputs on which a claim fails, shrink them, and replay them in a fresh process.
@@ -81,6 +82,8 @@ def falsify(
         ratio: A factor over the optimum that you claim for the algorithm's tours.
         guarantees: Whether to judge only what the stages must deliver, and not their method.
         sizes: How large the cases may be.
+        demands: Whether to use only instances with unequal demands. Your own code is otherwise
+            given none.
         isolate: Whether even a single worker is another process, which can be killed if it hangs.
     """
     for name, value in (("examples", examples), ("workers", workers)):
@@ -90,7 +93,7 @@ def falsify(
         time_limit = inf if examples else DEFAULT_SECONDS
     if not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit must be at least 0 seconds, not {time_limit}")
-    search = planned(constants, stages, claims, algorithm, seed, ratio, guarantees, sizes)
+    search = planned(constants, stages, claims, algorithm, seed, ratio, guarantees, sizes, demands)
     stop = stop or (lambda: False)
     with hired(workers, scheduler, stop, isolate=isolate and search.has_guests) as crew:
         journal = None if folder is None else Journal(folder, search)
@@ -109,6 +112,7 @@ def planned(
     ratio: Number | None = None,
     guarantees: bool = False,
     sizes: Sizes = Sizes(),  # noqa: B008
+    demands: bool = False,
 ) -> Search:
     """The search for these arguments of :func:`falsify`. One that no case fits is refused."""
     require(constants, Constants, "constants")
@@ -120,7 +124,7 @@ def planned(
     name = first if algorithm or stages.algorithm else None
     plan = Plan(
         *(constants, name, ids, stages.replaced(), whole_seed(seed), fingerprints(stages, own)),
-        *(tuple(claim.id for claim in own), guarantees, claimed(ratio, name), sizes),
+        *(tuple(claim.id for claim in own), guarantees, claimed(ratio, name), sizes, demands),
     )
     search = Search(plan, stages, own)
     search.turn(0)

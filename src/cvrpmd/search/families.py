@@ -29,6 +29,7 @@ class Family:
         solves_lp: For whole instances: whether it is for the algorithms that solve the LP, or for
             those that do not.
         bare: Whether its cases are preflows alone.
+        demands: Whether its clients have unequal demands.
     """
 
     name: str
@@ -39,9 +40,12 @@ class Family:
     build: Callable[[Dice, Constants], Case] | None = None
     solves_lp: bool = False
     bare: bool = False
+    demands: bool = False
 
     def suits(self, algorithm: Algorithm) -> bool:
         """Whether the algorithm can run on its cases in good time."""
+        if self.demands and algorithm.with_demands:
+            return False
         if self.start == "lp":
             return self.solves_lp == ("lp" in algorithm.stages)
         return self.start in algorithm.inputs and (algorithm.is_random or not self.bare)
@@ -102,6 +106,16 @@ FAMILIES = (
     Family("rivals", "lp", _WHOLE, 100, runs.larger),
     Family("planted", "lp", _WHOLE, 100, build=wide.planted),
     Family("staircases", "lp", ("algorithm",), 20, build=wide.staircases),
+    Family("demands", "lp", _WHOLE, 100, build=wide.with_demands, demands=True),
+    Family(
+        "demands-with-lp",
+        "lp",
+        ("lp",),
+        25,
+        build=wide.with_demands_for_the_lp,
+        solves_lp=True,
+        demands=True,
+    ),
 )
 
 
@@ -110,4 +124,4 @@ def cases(stage: StageName | None = None, constants: Constants = PAPER) -> st.Se
     if stage is not None:
         require_stage(stage)
     fitting = [family for family in FAMILIES if stage is None or stage in family.stages]
-    return st.one_of([family.cases(constants) for family in fitting])
+    return st.one_of([family.cases(constants) for family in fitting if not family.demands])

@@ -27,7 +27,7 @@ def hard_cases(run: Run) -> set[str]:
     """
     capacity = run.instance.capacity
     reached = set()
-    if run.lp and run.start == "lp" and run.lp.optimal:
+    if run.lp and run.sampling and run.start == "lp" and run.lp.optimal:
         amounts = (amount for block in run.lp.blocks for amount in block.visits.values())
         if any(amount.denominator > 1 for amount in amounts):
             reached.add("fractional LP optimum")

@@ -52,9 +52,10 @@ def ratios(run: Run, *, enumerated: bool = True) -> dict[str, Fraction]:
         return {}
     found = {}
     if (name := COST_OF + algorithm.name) in ratio_names(algorithm):
+        name += " with demands" * (run.instance.demands is not None)
         found[name] = Fraction(min(tours.cost for tours in run.answers.values()), known.cost)
     evidence = Evidence(run)
-    if run.lp and run.lp.optimal and run.optimum:
+    if run.lp and run.lp.optimal and run.optimum and run.sampling:
         found[INTEGRALITY_GAP] = known.cost / run.lp.value
         if evidence.law != "unknown":
             found[EXPECTED_BOUND] = evidence.expected_total / known.cost

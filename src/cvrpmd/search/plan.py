@@ -1,7 +1,7 @@
 """What a search looks at, and how that is dealt out to numbered batches."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
@@ -39,6 +39,7 @@ class Plan:
         replaced: The user's stages. Only families that test one of them are drawn.
         code: Checksums of the user's code, so that resuming cannot mix two versions of it.
         own_claims: The ids of the user's claims.
+        demands: Whether all cases have unequal demands. Otherwise a user's code gets none such.
     """
 
     constants: Constants
@@ -51,6 +52,7 @@ class Plan:
     guarantees: bool = field(default=False, metadata={"since": 2})
     ratio: Fraction | None = field(default=None, metadata={"since": 2})
     sizes: Sizes = field(default=Sizes(), metadata={"since": 2})
+    demands: bool = field(default=False, metadata={"since": 2})
 
 
 class Goal(NamedTuple):
@@ -132,6 +134,7 @@ class Search:
         pairs = [
             (family, algorithm)
             for family in FAMILIES
+            if family.demands == self.plan.demands or not (self.plan.demands or self.has_guests)
             for algorithm in self._algorithms
             if family.suits(algorithm) and (not wanted or wanted & self._due(family, algorithm))
         ]
@@ -224,7 +227,7 @@ class Search:
         given = family.start == "branchings" and not family.bare
         lp = LpSolution((), Fraction(0), Fraction(0)) if given else None
         ratio = self.plan.ratio if family.start == "lp" else None
-        instance = uniform(1, capacity)
+        instance = replace(uniform(1, capacity), demands=(0,) if family.demands else None)
         return Run(instance, algorithm=algorithm.name, start=family.start, lp=lp, ratio=ratio)
 
     def _scope(self, family: Family, algorithm: Algorithm) -> Scope:

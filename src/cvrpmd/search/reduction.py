@@ -107,6 +107,9 @@ def _thinned(sketch: Sketch) -> Iterator[Sketch]:
             if fewer == many - 1 and sketch.capacity > 4:
                 yield replace(sketch, counts=counts, capacity=sketch.capacity - 1)
                 yield replace(sketch, counts=counts, capacity=sketch.capacity - 2)
+    for divisor in (10**6, 1000, 10, 2) if sketch.demands else ():
+        demands = tuple(demand // divisor for demand in sketch.demands)
+        yield replace(sketch, demands=demands, capacity=max(1, sketch.capacity // divisor))
     for share in map(Fraction, ("0", "1/100", "1/2", "7/8", "1")):
         yield from _with_capacities(sketch, share)
 
@@ -168,6 +171,8 @@ def _roles(sketch: Sketch) -> list[str]:
     for number, path in enumerate(sketch.paths):
         for place in path[1:]:
             roles[place] = f"path {number}"
+    for place, demand in enumerate(sketch.demands):
+        roles[place] += f" demand {demand}"
     for place in sketch.depots:
         roles[place] = "depot"
     return roles

@@ -44,6 +44,7 @@ class Sketch:
             begins a tour at every depot that it names, and whenever a tour is full.
         planted: An order of all clients that splits into good tours, to bound the optimum.
         dealt: Whether nodes are numbered like dealt cards instead, one from each place in turn.
+        demands: Where they are unequal: that of each client at each place.
     """
 
     distances: Matrix = field(compare=False)
@@ -60,6 +61,7 @@ class Sketch:
     dealt: bool = False
     scale: int = 1
     seed: int = 0
+    demands: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, run: Run) -> Sketch:
@@ -82,6 +84,7 @@ class Sketch:
             served=frozenset(v for tree in trees for v in tree.parent if v not in tree.uncovered),
             planted=tuple(client for tour in given for client in tour.clients),
             seed=run.seed,
+            demands=run.instance.demands or (),
         )
 
     @property
@@ -113,8 +116,11 @@ class Sketch:
     def case(self, like: Run, names: Sequence[str] | None = None) -> Run | None:
         """The case, with the constants, algorithm and ratio of ``like``.
 
-        There is none if splitting would be given a tree that Lemma 6 rules out.
+        There is none if splitting would be given a tree that Lemma 6 rules out, or if a demand is
+        above the capacity.
         """
+        if max(self.demands, default=0) > self.capacity:
+            return None
         nodes = _Nodes(self, names or self.names)
         instance = nodes.instance
         case = Run(instance, like.constants, like.algorithm, self.seed, self.start)
@@ -153,6 +159,7 @@ class Sketch:
             self,
             distances=self.distances[np.ix_(kept, kept)],
             counts=tuple(self.counts[place] for place in kept),
+            demands=self.demands and tuple(self.demands[place] for place in kept),
             depots=moved(self.depots),
             paths=tuple(path for path in map(moved, self.paths) if path[1:]),
             forest=frozendict({number[v]: above(v) for v in self.forest if v in number}),
@@ -173,6 +180,7 @@ class Sketch:
             self,
             distances=self.distances[np.ix_(order, order)],
             counts=tuple(self.counts[place] for place in order),
+            demands=self.demands and tuple(self.demands[place] for place in order),
             depots=tuple(sorted(moved(self.depots))),
             paths=tuple(map(moved, self.paths)),
             forest=frozendict(zip(moved(self.forest), moved(self.forest.values()), strict=True)),
@@ -199,7 +207,10 @@ class _Nodes:
         ids = (names[p] if sketch.counts[p] == 1 else f"{names[p]}{seat + 1}" for p, seat in seats)
         depots = tuple(self.along(sketch.depots))
         scale = Fraction(sketch.scale)
-        self.instance = Instance(distances, depots, sketch.capacity, scale, ids=tuple(ids))
+        demands = tuple(sketch.demands[place] for place in places) if sketch.demands else None
+        self.instance = Instance(
+            distances, depots, sketch.capacity, scale, ids=tuple(ids), demands=demands
+        )
 
     def along(self, places: Iterable[Place]) -> list[Node]:
         return [node for place in places for node in self.at[place]]

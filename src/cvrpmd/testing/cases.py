@@ -32,6 +32,7 @@ def places(
     depots: Iterable[str],
     roads: Mapping[tuple[str, str], int],
     capacity: int,
+    demands: Mapping[str, int] = frozendict(),
     start: StageName = "lp",
     paths: Iterable[Sequence[str]] = (),
     forest: Mapping[str, str] = frozendict(),
@@ -53,6 +54,7 @@ def places(
     (50, ('A', 'b1', 'b2'))
 
     Args:
+        demands: Where they are unequal: that of each client at each place.
         start: The first stage to run. The arguments below give its input.
         paths: From ``"forest"`` on. Each is a depot, and then the places that it visits.
         forest: From ``"pruning"`` on. For each place off the paths, the one that it hangs from.
@@ -95,11 +97,14 @@ def places(
         dealt=dealt,
         scale=scale,
         seed=seed,
+        demands=tuple(demands.get(name, 0) for name in names) if route(demands) else (),
     )
     _require_every_client_once(sketch)
     like = Run(NOWHERE, constants, algorithm, ratio=claimed(ratio, algorithm))
     if (case := sketch.case(like, names)) is None:
-        raise InputError("splitting would be given a tree that Lemma 6 rules out")
+        raise InputError(
+            "a demand is above the capacity, or splitting is given a tree that Lemma 6 rules out"
+        )
     return case
 
 

@@ -87,15 +87,26 @@ def check_algorithm(
     seed: int = 0,
     claims: OwnClaims = (),
     sizes: Sizes = _ANY_SIZE,
+    demands: bool = False,
 ) -> None:
     """Search for an instance on which the function's tours are infeasible, or above ``ratio``·opt.
+
+    With ``demands`` the instances have unequal demands, and otherwise every client counts as one.
 
     Raises:
         AssertionError: With both sides of the claim that fails, and a shrunk test to paste.
     """
     __tracebackhide__ = True
     own = gathered(claims)
-    _search(examples, algorithm=function, ratio=ratio, claims=own, seed=seed, sizes=sizes)
+    _search(
+        examples,
+        algorithm=function,
+        ratio=ratio,
+        claims=own,
+        seed=seed,
+        sizes=sizes,
+        demands=demands,
+    )
 
 
 def assert_holds(

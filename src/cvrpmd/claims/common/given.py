@@ -9,6 +9,6 @@ from cvrpmd.run import GIVEN
 from cvrpmd.solution import Solution
 
 
-@claim("tours.given", "§1", "The given tours have at most k clients, and serve each client once")
+@claim("tours.given", "§1", "The given tours are within the capacity, and serve each client once")
 def given_tours_are_feasible(instance: Instance, solutions: Mapping[str, Solution]) -> Checks:
     yield from is_feasible(instance, solutions[GIVEN], GIVEN)

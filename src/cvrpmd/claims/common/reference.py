@@ -15,6 +15,9 @@ def is_the_same_instance(instance: Instance, reference: Instance) -> Checks:
     yield no_nodes(instance, renamed, "with another id in the instance")
     yield no_nodes(instance, {*instance.depots} ^ {*reference.depots}, "a depot in only one")
     yield equal(instance.capacity, reference.capacity, "k in the run and in the instance")
+    yield equal(instance.demand_scale, reference.demand_scale, "the scale of the demands")
+    other = (v for v in instance.clients if instance.demand(v) != reference.demand(v))
+    yield no_nodes(instance, other, "with another demand in the instance")
     yield equal(instance.scale, reference.scale, "the scale of the run and of the instance")
     yield equal(instance.rounded_up, reference.rounded_up, "whether distances were rounded up")
     if instance.source is not None:  # runs of format version 1 have none

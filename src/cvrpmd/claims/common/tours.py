@@ -20,6 +20,7 @@ from cvrpmd.claims.scope import Scope
 from cvrpmd.instance import Instance
 from cvrpmd.run import GIVEN, Run
 from cvrpmd.solution import Solution, Tour
+from cvrpmd.verdict import Inequality
 
 
 def are_round_trips(instance: Instance, tours: Sequence[Tour]) -> Checks:
@@ -33,17 +34,25 @@ def are_round_trips(instance: Instance, tours: Sequence[Tour]) -> Checks:
             yield costs_exactly(tour.cost, true, "stated and true cost of a tour", tour.clients)
 
 
+def fits(instance: Instance, tour: Tour, name: str) -> Inequality:
+    """The tour's clients fit one vehicle. Demands are shown in the source's own unit."""
+    if instance.demands is None:
+        return at_most(len(tour.clients), instance.capacity, f"clients of {name}", tour.clients)
+    known = [client for client in tour.clients if 0 <= client < len(instance.demands)]
+    sides = (Fraction(x, instance.demand_scale) for x in (instance.load(known), instance.capacity))
+    return at_most(next(sides), next(sides), f"demand of {name}", known)
+
+
 def is_feasible(instance: Instance, solution: Solution, name: str) -> Checks:
-    """The tours are round trips of at most k clients that serve each client once."""
+    """The tours are round trips within the capacity that serve each client once."""
     yield from are_round_trips(instance, solution.tours)
     served = (client for tour in solution.tours for client in tour.clients)
     yield from just_these(instance, served, instance.clients, f"the {name} tours")
     for number, tour in enumerate(solution.tours, 1):
-        where = f"clients of {name} tour {number}"
-        yield at_most(len(tour.clients), instance.capacity, where, tour.clients)
+        yield fits(instance, tour, f"{name} tour {number}")
 
 
-@claim("tours.feasible", "§1", "Tours of at most k clients serve each client once", gate=True)
+@claim("tours.feasible", "§1", "Tours within the capacity serve each client once", gate=True)
 def tours_are_feasible(instance: Instance, solutions: Mapping[str, Solution]) -> Checks:
     for name, solution in solutions.items():
         if name != GIVEN:

@@ -50,6 +50,6 @@ class OptimumBounds:
 def _is_feasible(instance: Instance, solution: Solution) -> bool:
     served = sorted(client for tour in solution.tours for client in tour.clients)
     return served == list(instance.clients) and all(
-        tour.depot in instance.depots and len(tour.clients) <= instance.capacity
+        tour.depot in instance.depots and instance.load(tour.clients) <= instance.capacity
         for tour in solution.tours
     )

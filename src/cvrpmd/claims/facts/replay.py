@@ -49,7 +49,9 @@ def replay(instance: Instance, forest: Forest, steps: Iterable[PrunedTour]) -> t
     cuts = []
     for number, step in enumerate(steps, 1):
         heads = step.group + step.partner
-        if not step.group or len(below[step.hub].intersection(heads)) < len(heads):
+        # With demands, tree splitting may give the hub a tour of its own.
+        empty = not step.group and not (instance.demands and step.tour.clients == (step.hub,))
+        if empty or len(below[step.hub].intersection(heads)) < len(heads):
             raise ValueError(f"pruned tour {number} names subtrees that its hub does not have")
         where = f"pruned tour {number}, at {instance.ids[step.hub]}"
         group = facts(step.group, f"G of {where}")

@@ -13,7 +13,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from cvrpmd.claims.common.tours import are_round_trips
+from cvrpmd.claims.common.tours import is_feasible
 from cvrpmd.claims.evidence import Evidence
 from cvrpmd.claims.facts.graphs import ROOTS, minimum_forest_cost, path_cost, tour_cost, trees_cost
 from cvrpmd.claims.facts.optimum_bounds import OptimumBounds, cheapest_known, solution_cost
@@ -21,7 +21,6 @@ from cvrpmd.claims.language import (
     OURS,
     Checks,
     SkipError,
-    at_most,
     claim,
     costs_at_most,
     costs_exactly,
@@ -29,6 +28,7 @@ from cvrpmd.claims.language import (
     just_these,
     no_nodes,
 )
+from cvrpmd.claims.others.matching import optimum_in_pairs
 from cvrpmd.claims.paper.forest import are_trees, spans, state_their_costs
 from cvrpmd.instance import Instance, Node
 from cvrpmd.metric import MAX_DISTANCE
@@ -36,7 +36,10 @@ from cvrpmd.records import AlgorithmRecord, Forest, Path
 from cvrpmd.run import Run
 from cvrpmd.solution import Solution, Tour
 
-RATIO = Fraction(18, 5)
+
+def ratio(instance: Instance) -> Fraction:
+    """3.6, or with unequal demands 35/9."""
+    return Fraction(18, 5) if instance.demands is None else Fraction(35, 9)
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,16 @@ class Assignment:
 
 
 @dataclass(frozen=True)
+class BigApart:
+    """With demands, a second way to end: the clients above a third of the capacity are ``paired``
+    optimally among themselves, and the walks through the ``rest`` are cut into tours.
+    """
+
+    paired: tuple[Tour, ...]
+    rest: tuple[Tour, ...]
+
+
+@dataclass(frozen=True)
 class AscendingPaths(AlgorithmRecord):
     """The first three steps of the algorithm.
 
@@ -71,11 +84,19 @@ class AscendingPaths(AlgorithmRecord):
     forest: Forest
     walks: tuple[Path, ...]
     splits: tuple[tuple[Tour, ...], ...]
+    big_apart: BigApart | None = None
+
+    @property
+    def endings(self) -> list[Solution]:
+        """The split walks, and with demands also the tours that serve the big clients apart."""
+        together = Solution(tuple(tour for tours in self.splits for tour in tours))
+        apart = self.big_apart
+        return [together, Solution(apart.paired + apart.rest)] if apart else [together]
 
     @property
     def tours(self) -> tuple[Tour, ...]:
-        """All its tours."""
-        return tuple(tour for tours in self.splits for tour in tours)
+        """The tours of the cheaper ending."""
+        return min(self.endings, key=lambda ending: ending.cost).tours
 
 
 def _height(instance: Instance, client: Node) -> tuple[int, Node]:
@@ -94,7 +115,9 @@ def is_well_formed(instance: Instance, ascending_paths: AscendingPaths) -> Check
     yield from just_these(instance, record.prices, instance.clients, "the prices")
     yield no_nodes(instance, chosen.duals.keys() - set(instance.clients), "duals of no client")
     yield from are_trees(instance, record.forest.trees)
-    yield from are_round_trips(instance, record.tours)
+    yield equal(record.big_apart is None, instance.demands is None, "endings with demands")
+    for ending in record.endings:
+        yield from is_feasible(instance, ending, "ascending")
     yield equal(len(record.splits), len(record.walks), "splits and walks")
     steps = (step for path in chosen.paths for step in pairwise(path.clients))
     lower = (u for w, u in steps if _height(instance, u) < _height(instance, w))
@@ -164,14 +187,49 @@ def walks_are_cheap(instance: Instance, ascending_paths: AscendingPaths) -> Chec
     yield costs_at_most(walks, paths + 2 * trees_cost(instance, record.forest.trees))
 
 
-@claim("ascending.split", OURS, "A walk W is cut into tours that cost at most 2·c(W) + ℓ(W)")
+def _is_big(instance: Instance, client: Node) -> bool:
+    return instance.demands is not None and 3 * instance.demands[client] > instance.capacity
+
+
+def _links(instance: Instance, clients: Sequence[Node]) -> Fraction:
+    """What random cuts pay for links: ℓ; with demands 1.5·ℓ, and for a big client 3·ℓ − D."""
+    if instance.demands is None:
+        return instance.radial_share(clients)
+    big = [client for client in clients if _is_big(instance, client)]
+    shares = instance.radial_share(clients) + instance.radial_share(big)
+    return 3 * shares / 2 - sum(map(instance.depot_distance, big))
+
+
+@claim("ascending.big", OURS, "With demands, big clients cost M ≤ opt, and the rest 2·V + 1.5·ℓ")
+def big_clients_are_served_apart(
+    instance: Instance, ascending_paths: AscendingPaths, run: Run
+) -> Checks:
+    if apart := ascending_paths.big_apart:
+        big = [client for client in instance.clients if _is_big(instance, client)]
+        paired = (client for tour in apart.paired for client in tour.clients)
+        yield from just_these(instance, paired, big, "the big clients' tours")
+        matched = _matched(instance, ascending_paths)
+        yield costs_exactly(matched, optimum_in_pairs(instance, big), "M and the least", big)
+        yield costs_at_most(matched, solution_cost(instance, _at_hand(run)), "M and the best", big)
+        small = instance.radial_share(instance.clients) - instance.radial_share(big)
+        limit = 2 * ascending_paths.assignment.value + 3 * small / 2
+        yield costs_at_most(solution_cost(instance, Solution(apart.rest)), limit, "the rest")
+
+
+def _matched(instance: Instance, record: AscendingPaths) -> int:
+    """M, which is 0 without demands."""
+    return solution_cost(instance, Solution(record.big_apart.paired if record.big_apart else ()))
+
+
+@claim(
+    "ascending.split", OURS, "A walk W is cut into tours for at most 2·c(W) + its clients' links"
+)
 def walks_pay_for_their_tours(instance: Instance, ascending_paths: AscendingPaths) -> Checks:
     pairs = zip(ascending_paths.walks, ascending_paths.splits, strict=True)
     for number, (walk, tours) in enumerate(pairs, 1):
         served = tuple(client for tour in tours for client in tour.clients)
         yield equal(served != walk.clients, 0, f"the tours do not follow walk {number}")
-        yield at_most(max((len(tour.clients) for tour in tours), default=0), instance.capacity)
-        limit = 2 * path_cost(instance, walk) + instance.radial_share(walk.clients)
+        limit = 2 * path_cost(instance, walk) + _links(instance, walk.clients)
         cost = sum(tour_cost(instance, tour) for tour in tours)
         yield costs_at_most(cost, limit, f"walk {number}", walk.clients)
 
@@ -225,12 +283,15 @@ def value_is_small(
     yield costs_at_most(ascending_paths.assignment.value, limit)
 
 
-@claim("ascending.cost", OURS, "The split walks cost at most 2·V + lb")
+@claim("ascending.cost", OURS, "Its tours cost at most 2·V + lb; with demands, 2·V + 1.5·lb + M/4")
 def cost_is_bounded(
     instance: Instance, ascending_paths: AscendingPaths, radial_bound: Fraction
 ) -> Checks:
     cost = solution_cost(instance, Solution(ascending_paths.tours))
-    yield costs_at_most(cost, 2 * ascending_paths.assignment.value + radial_bound)
+    links = radial_bound
+    if instance.demands is not None:
+        links = 3 * radial_bound / 2 + Fraction(_matched(instance, ascending_paths), 4)
+    yield costs_at_most(cost, 2 * ascending_paths.assignment.value + links)
 
 
 def lower_bound(evidence: Evidence) -> Fraction:
@@ -245,11 +306,17 @@ def _cheapest(run: Run) -> int:
     return min(solution_cost(run.instance, tours) for tours in run.answers.values())
 
 
-@claim("ascending.certified", OURS, "The answer costs at most 3.6·max(c_R, (V + 2·lb)/3)")
-def within_ratio_of_bound(run: Run, forest_bound: int, evidence: Evidence) -> Checks:
-    yield costs_at_most(_cheapest(run), RATIO * max(Fraction(forest_bound), lower_bound(evidence)))
+@claim(
+    "ascending.certified",
+    OURS,
+    "The answer costs at most the ratio times max(c_R, (V + 2·lb)/3, M)",
+)
+def within_ratio_of_bound(run: Run, ascending_paths: AscendingPaths, evidence: Evidence) -> Checks:
+    plain = max(evidence.forest_bound, _matched(run.instance, ascending_paths))
+    bound = max(Fraction(plain), lower_bound(evidence))
+    yield costs_at_most(_cheapest(run), ratio(run.instance) * bound)
 
 
-@claim("ascending.ratio", OURS, "The answer costs at most 3.6·opt")
+@claim("ascending.ratio", OURS, "The answer costs at most 3.6·opt, or 35/9·opt with demands")
 def within_ratio(run: Run, optimum_bounds: OptimumBounds) -> Checks:
-    yield from optimum_bounds.within(_cheapest(run), RATIO)
+    yield from optimum_bounds.within(_cheapest(run), ratio(run.instance))

@@ -1,6 +1,6 @@
 """§2: capacities 1 and 2 are solved to optimality."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from math import lcm
@@ -17,7 +17,7 @@ _MOST_PAIRS = 10_000  # for networkx, which matches in pure Python
 
 @claim("matching.optimal", "§2", "For k ≤ 2 the tours are optimal")
 def is_optimal(instance: Instance, solutions: Mapping[str, Solution]) -> Checks:
-    least = _optimum(instance, lambda depot, clients: instance.walk_cost((depot, *clients, depot)))
+    least = optimum_in_pairs(instance, instance.clients)
     yield costs_exactly(solution_cost(instance, solutions[IN_METRIC]), least)
     if AS_STATED in solutions:
 
@@ -25,7 +25,11 @@ def is_optimal(instance: Instance, solutions: Mapping[str, Solution]) -> Checks:
             return Tour(depot, clients, 0).stated_cost(instance) * instance.scale
 
         cost = solutions[AS_STATED].stated_cost(instance) * instance.scale
-        yield costs_exactly(cost, _optimum(instance, paid), "in the source's own distances")
+        yield costs_exactly(
+            cost,
+            optimum_in_pairs(instance, instance.clients, paid),
+            "in the source's own distances",
+        )
 
 
 def matched_cost(evidence: Evidence) -> Fraction:
@@ -33,16 +37,24 @@ def matched_cost(evidence: Evidence) -> Fraction:
     return Fraction(evidence.run.solutions[IN_METRIC].cost)
 
 
-def _optimum(
-    instance: Instance, cost: Callable[[Node, tuple[Node, ...]], int | Fraction]
+def optimum_in_pairs(
+    instance: Instance,
+    clients: Sequence[Node],
+    cost: Callable[[Node, tuple[Node, ...]], int | Fraction] | None = None,
 ) -> int | Fraction:
-    def cheapest(*clients: Node) -> int | Fraction:
-        return min(cost(depot, clients) for depot in instance.depots)
+    """The least cost of serving the clients singly or in pairs, by default in the metric."""
 
-    alone = {client: cheapest(client) for client in instance.clients}
+    def cheapest(*stops: Node) -> int | Fraction:
+        if cost is None:
+            return min(instance.walk_cost((depot, *stops, depot)) for depot in instance.depots)
+        return min(cost(depot, stops) for depot in instance.depots)
+
+    alone = {client: cheapest(client) for client in clients}
+    pairs_that_fit = combinations(sorted(clients) if instance.most_clients > 1 else (), 2)
     savings = {
         (a, b): alone[a] + alone[b] - cheapest(a, b)
-        for a, b in combinations(instance.clients if instance.capacity == 2 else (), 2)
+        for a, b in pairs_that_fit
+        if instance.load((a, b)) <= instance.capacity
     }
     unit = lcm(*(saving.denominator for saving in savings.values()))
     pairs = _heaviest_matching({pair: int(saving * unit) for pair, saving in savings.items()})

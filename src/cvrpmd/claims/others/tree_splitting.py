@@ -37,15 +37,19 @@ def forest_is_minimal(
     yield from state_their_costs(instance, tree_splitting.forest.trees)
 
 
-@claim("tree-splitting.group", "§1.2", "A group has k/2 clients or more, and costs ≤ 2·c + 2·ℓ")
+@claim(
+    "tree-splitting.group", "§1.2", "A group fills half a vehicle or more, and costs ≤ 2·c + 2·ℓ"
+)
 def groups_pay(instance: Instance, tree_splitting: TreeSplitting) -> Checks:
     for cut in replay(instance, tree_splitting.forest, tree_splitting.steps):
         group, step = cut.group, cut.step
-        yield from just_these(instance, step.tour.clients, group.uncovered, cut.where)
+        with_hub = instance.demands is not None and step.hub in step.tour.clients
+        served = group.uncovered | {step.hub} if with_hub else group.uncovered
+        yield from just_these(instance, step.tour.clients, served, cut.where)
         yield equal(len(step.partner) + len(step.borrowed), 0, f"what {cut.where} borrows")
-        yield at_most(Fraction(instance.capacity, 2), len(group.uncovered), cut.where, group.nodes)
-        limit = 2 * group.cost + 2 * group.share
-        yield costs_at_most(tour_cost(instance, cut.step.tour), limit, cut.where, group.nodes)
+        yield at_most(Fraction(instance.capacity, 2), instance.load(served), cut.where, group.nodes)
+        limit = 2 * group.cost + 2 * instance.radial_share(served)
+        yield costs_at_most(tour_cost(instance, step.tour), limit, cut.where, group.nodes)
 
 
 @claim("tree-splitting.cost", "§1.2", "The tours cost at most 2·forest + 2·lb")

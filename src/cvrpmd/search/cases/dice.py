@@ -61,6 +61,18 @@ class Dice(Random):
         between = [self.randint(half, max(half, most)) for _ in range(4)]
         return max(1, self.choice([*marks, *between, capacity - most, self.randint(1, capacity)]))
 
+    def loaded(self, sketch: Sketch) -> Sketch:
+        """The same with unequal demands: tiny, full, or beside a third, a half or two thirds."""
+        top = self.sizes.capacity
+        capacity = min(top, self.choice([6, 12, 60, self.spread(3, 1000), self.how_many(top)]))
+        marks = [capacity * share // 6 + nudge for share in (2, 3, 4) for nudge in (0, 1)]
+        light = max(1, capacity // self.spread(2, 50))
+        kinds = [0, 1, capacity, *marks, *(self.randint(1, light) for _ in range(6))]
+        kinds = self.sample(kinds, self.randint(2, len(kinds)))
+        places = range(len(sketch.counts))
+        demands = (0 if place in sketch.depots else self.choice(kinds) for place in places)
+        return replace(sketch, capacity=capacity, demands=tuple(demands))
+
     def disguised(self, sketch: Sketch, *, digits: int = 18) -> Sketch:
         """The same shape of case in another order, magnitude and unit."""
         limit = min(self.sizes.distance, 10**digits)

@@ -107,6 +107,19 @@ def planted(dice: Dice, constants: Constants) -> Sketch:
     return dice.disguised(build(dice, dice.clients(6, 400)))
 
 
+def with_demands(dice: Dice, constants: Constants) -> Sketch:
+    """Whole instances with unequal demands, of which half are tiny enough to know the optimum."""
+    clients = dice.randint(2, 8) if dice.chance(0.5) else dice.clients(9, 120)
+    sketch = dice.choice([_anywhere, _anywhere, _crowds, _hidden_cycles])(dice, max(3, clients))
+    return dice.disguised(dice.loaded(sketch))
+
+
+def with_demands_for_the_lp(dice: Dice, constants: Constants) -> Sketch:
+    """Tiny ones."""
+    sketch = scattered(dice, min(dice.sizes.clients, dice.randint(2, 8)), 3)
+    return dice.disguised(dice.loaded(sketch), digits=9)
+
+
 def staircase(steps: int, crowd: int) -> Sketch:
     """A cycle of unit edges on which the analysis of ascending paths is tight.
 
