@@ -11,6 +11,7 @@ from cvrpmd.claims import CLAIMS
 from cvrpmd.cli.arguments import parser
 from cvrpmd.search.journal import RECORD_FILES
 from cvrpmd.search.outcomes import ratios
+from tests.wrong_steps import WRONG_STEPS
 from tests.wrong_variants import VARIANTS
 
 ROOT = Path(__file__).parents[1]
@@ -59,7 +60,11 @@ def test_the_table_of_claims_is_the_list_of_claims():
     page = text(ROOT / "docs" / "claims.md").replace(r"\|", "|")
     rows = re.findall(r"^\| (.+?) \| `(\S+)` \| (.+) \| (.*) \|$", page, re.MULTILINE)
     assert {row[:3] for row in rows} == {(c.source, c.id, c.statement) for c in CLAIMS}
-    caught = {(claim, variant.name) for variant in VARIANTS for claim in variant.caught_by}
+    caught = {
+        (claim, variant.name)
+        for variant in (*VARIANTS, *WRONG_STEPS)
+        for claim in variant.caught_by
+    }
     assert {(claim, name) for _, claim, _, name in rows if name} <= caught
 
 

@@ -46,17 +46,22 @@ def witness(variant, claim):
     raise AssertionError(f"{claim} does not catch: {variant.name}")
 
 
+def edited_code(target, old, new):
+    """The code of the function `target`, with `old` replaced by `new` in its source."""
+    source = textwrap.dedent(inspect.getsource(target))
+    assert source.count(old) == 1, f"{old!r} is not in {target.__name__} exactly once"
+    namespace = dict(target.__globals__)
+    exec(source.replace(old, new), namespace)
+    return namespace[target.__name__].__code__
+
+
 def edit(stage, target, old, new):
     """Our stage, but with `old` replaced by `new` in the function `target` while it runs."""
 
     def wrong(*arguments):
         right = target.__code__
         if not compiled:
-            source = textwrap.dedent(inspect.getsource(target))
-            assert source.count(old) == 1, f"{old!r} is not in {target.__name__} exactly once"
-            namespace = dict(target.__globals__)
-            exec(source.replace(old, new), namespace)
-            compiled.append(namespace[target.__name__].__code__)
+            compiled.append(edited_code(target, old, new))
         target.__code__ = compiled[0]
         try:
             return getattr(OURS, stage)(*arguments)

@@ -15,6 +15,7 @@ from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims import CLAIMS, judge
 from cvrpmd.records import Path, Piece
 from tests.builders import fractional, hung, line, star, two_groups
+from tests.wrong_steps import WRONG_STEPS
 from tests.wrong_variants import VARIANTS
 
 
@@ -95,6 +96,12 @@ def unpaired():
     return with_tours("matching", alone(run.instance), run)
 
 
+def only_dear_answers():
+    """Both ways of ending are bad at once, which no one wrong step can bring about."""
+    run = verify(line(0, *[100] * 8, capacity=8), algorithm="ascending-paths").run
+    return replace(run, solutions=dict.fromkeys(run.solutions, Solution(alone(run.instance))))
+
+
 def small_group_cut():
     return replace(sound(), instance=replace(sound().instance, capacity=30))
 
@@ -134,6 +141,8 @@ DOCTORED = {
     "optimum.proven": lambda: replace(sound(), optimum=Solution(alone(sound().instance))),
     "lemma-1": one_short_tour,
     "forest-bound": one_short_tour,
+    "ascending.certified": only_dear_answers,
+    "ascending.ratio": only_dear_answers,
     "paths.seed": lambda: replace(solve(fractional()).run, seed=1),
     "derandomized.draws": lambda: replace(sound(), draws=solve(fractional()).run.draws),
     "tour-splitting.cuts": dear_tour_splitting,
@@ -157,7 +166,9 @@ def test_the_records_are_sound_before_they_are_doctored():
 
 
 def test_no_claim_lacks_a_way_to_fail():
-    shown = {claim for variant in VARIANTS for claim in variant.caught_by} | DOCTORED.keys()
+    shown = {
+        claim for variant in (*VARIANTS, *WRONG_STEPS) for claim in variant.caught_by
+    } | DOCTORED.keys()
     assert shown == {claim.id for claim in CLAIMS}
 
 

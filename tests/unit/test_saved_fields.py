@@ -27,6 +27,7 @@ def alone(instance):
 RUNS = {
     **{name: lambda name=name: verify(FAR, algorithm=name).run for name in NAMES},
     "matching": lambda: verify(NO_METRIC, solution=alone(NO_METRIC)).run,
+    "demands": lambda: verify(FAR.with_demands([0, 1, 2, 3, 4], 6)).run,
     "own": lambda: verify(line(0, 4, 5), algorithm=alone, ratio=2).run,
     "own sampling": lambda: verify(FAR, stages=Stages(paths=one_for_each_block)).run,
     "test case": lambda: complete(two_groups()),
@@ -35,10 +36,10 @@ RUNS = {
 # Changes that leave a true certificate, of the very same figures or of another instance.
 HARMLESS = {
     "names, and places to draw at": r"instance\.(name|ids|coord|notices|vehicle)",
-    "another instance, as --instance tells": r"instance\.(scale|rounded_up|capacity|dist|stated)",
+    "another instance, as --instance tells": r"instance\.(scale|rounded_up|cap|dist|stated|dem)",
     "what it says of the code that made it": r"(algorithm$|replaced|own_claims|coins|seed|ratio)",
     "constants under which the claims hold too, or that nothing reads": r"constants",
-    "other duals that prove the same bound": r"lp\.duals",
+    "other duals that prove the same bound": r"lp\.duals|records.*duals",
     "a weaker bound on the LP, where another bound is no worse": r"lp\.lower_bound",
     "another offset that costs the same": r".*\.chosen",
     "a class or link that bounds the piece as well": r"splitting\..*\.(tall|link)$",
@@ -46,7 +47,7 @@ HARMLESS = {
     "leaving out the optimum, or tours that are not the answer": r"(optimum|solutions)$",
 }
 SAME_FIGURES = ("cost", "lower_bound", "gap", "optimum", "closure_cost", "tours", "given")
-MAY_MOVE = re.compile(r"instance\.(ids|scale|rounded_up|stated)|optimum$|solutions$")
+MAY_MOVE = re.compile(r"instance\.(ids|scale|rounded_up|stated|dem|cap)|optimum$|solutions$")
 
 
 def places(value, place=()):

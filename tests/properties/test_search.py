@@ -1,0 +1,182 @@
+"""The search reaches every shape of input, goes to the boundary, and shrinks to a few places."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, seed, settings
+from hypothesis import strategies as st
+
+from cvrpmd import PAPER, PRINTED, TIGHT, InputError, Instance, Run, Stages, prove, stages
+from cvrpmd.claims import judge
+from cvrpmd.records import Forest, Tree
+from cvrpmd.search import feeding
+from cvrpmd.search.batch import run_batch
+from cvrpmd.search.campaign import planned
+from cvrpmd.search.cases.dice import Dice
+from cvrpmd.search.families import FAMILIES, NOWHERE, as_run
+from cvrpmd.search.sketch import Sketch
+from cvrpmd.search.summary import findings_text
+from cvrpmd.stages.trees import children_of, preorder
+from cvrpmd.testing import Sizes, assert_holds, falsify, find_instances, places, strategies
+from tests.wrong_variants import edit
+
+WIDE = [family for family in FAMILIES if family.build]
+
+
+def ten_nearest(instance, uncovered):
+    """Each client may hang only from one of its ten nearest nodes, or else from a depot."""
+    matrix = instance.distances
+    near = np.zeros(matrix.shape, dtype=bool)
+    np.put_along_axis(near, matrix.argsort(axis=1, kind="stable")[:, :11], True, axis=1)
+    near[list(instance.depots)] = True
+    np.fill_diagonal(near, True)
+    sparse = replace(instance, distances=np.where(near | near.T, matrix, matrix.max()))
+    trees = stages.cheapest_forest(sparse, uncovered).trees
+    return Forest(tuple(Tree.of(instance, tree.root, tree.parent) for tree in trees))
+
+
+def shallow_hubs(instance, constants, forest):
+    parent = {node: above for tree in forest.trees for node, above in tree.parent.items()}
+
+    def candidates(instance, hub):
+        node = hub.node
+        for _ in range(12):
+            node = parent.get(node, node)
+        return () if node in parent else stages.candidate_tours(instance, hub)
+
+    return stages.prune(instance, constants, forest, candidates=candidates)
+
+
+def depots_first(instance, uncovered):
+    return stages.cheapest_forest(
+        instance, frozenset(v for v in uncovered if v >= len(instance.depots))
+    )
+
+
+def double_tree(matrix):
+    trees = stages.cheapest_forest(
+        Instance(matrix, (0,), 1), frozenset(range(1, len(matrix)))
+    ).trees
+    return preorder(0, children_of(0, trees[0].parent if trees else {}))
+
+
+HARD_TO_REACH = {
+    "hubs only down to depth 12": ("pruning", shallow_hubs),
+    "ten nearest neighbours": ("forest", ten_nearest),
+    "the first 50 offsets": edit(
+        "splitting", stages.split, "min(instance.capacity,", "min(50, instance.capacity,"
+    ),
+    "depots come first": ("forest", depots_first),
+    "a double tree": ("tsp", double_tree),
+}
+
+
+def refuted(**options):
+    findings = falsify(examples=3000, workers=1, **options)
+    assert len(findings_text(findings, planned(**options)).splitlines()) <= 40
+    return findings.counterexamples[0]
+
+
+@pytest.mark.parametrize("name", HARD_TO_REACH)
+def test_a_stage_that_is_wrong_only_on_rare_input_is_caught_and_shrunk(name):
+    stage, function = HARD_TO_REACH[name]
+    chosen = {"claims": ["splitting.offsets"]} if stage == "splitting" else {}
+    finding = refuted(stages=Stages(**{stage: function}), sizes=Sizes(clients=150), **chosen)
+    assert len(finding.sketch.counts) <= 8
+
+
+def test_lemma_6_with_a_delta_4_percent_too_strong_is_refuted_in_a_few_places():
+    finding = refuted(constants=PAPER.but(big_delta="1.7"))
+    assert finding.claim in ("lemma-6.share", "claim-1.share")
+    assert (len(finding.sketch.counts) <= 5, finding.run.instance.capacity > 170) == (True, True)
+
+
+@pytest.mark.parametrize(
+    "claim", ["lemma-6.size", "lemma-6.share", "claim-1.share", "corollary-1", "lemma-7", "lemma-8"]
+)
+def test_pressing_comes_within_3_percent_of_a_tight_bound_and_never_crosses_it(claim):
+    search = planned(claims=[claim])
+    turn = search.pressing(search.goals[0])
+    batches = [run_batch(search, number, turn.size, turn=turn) for number in range(3)]
+    best = min(batches, key=lambda batch: batch.closest[claim])
+    assert 0 <= best.closest[claim] < Fraction(3, 100)
+    witness = best.tightest[claim].case(Run(NOWHERE))
+    assert assert_holds(witness)[claim].closest.relative_slack == best.closest[claim]
+
+
+@pytest.mark.parametrize("family", WIDE, ids=lambda family: family.name)
+def test_a_wide_family_makes_metrics_and_valid_input_even_when_large(family):
+    for number in range(25):
+        made = family.build(Dice(f"valid {number}", Sizes(clients=250)), PAPER)
+        if case := as_run(
+            made, Run(NOWHERE, algorithm="best" if family.demands else "lp-rounding")
+        ):
+            assert judge(case, ["instance.metric", "case.input"], from_file=True).holds
+
+
+def test_the_sizes_are_kept_to_and_reported():
+    sizes = Sizes(clients=9, depots=2, capacity=5, distance=999)
+    reached = falsify(examples=500, workers=1, sizes=sizes).reached
+    assert [reached[key] for key in ("clients", "depots", "as k", "digits in a distance")] == [
+        9,
+        2,
+        5,
+        3,
+    ]
+
+
+@given(case=st.one_of([strategies.cases(stage) for stage in ("forest", "pruning", "splitting")]))
+def test_any_case_can_be_put_as_places_and_comes_back_the_same(case):
+    if case.start != "branchings":
+        again = Sketch.of(case).case(case)
+        assert np.array_equal(again.instance.distances, case.instance.distances)
+        assert (again.sampling, again.forest) == (case.sampling, case.forest)
+        assert (again.pruning and again.pruning.leftover) == (
+            case.pruning and case.pruning.leftover
+        )
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"roads": {}}, "do not join"),
+        ({"roads": {("A", "z"): 1}}, "'z' is none of the places"),
+        ({"roads": {("A", "b"): 0.5}}, "whole number"),
+        ({"start": "pruning"}, "must be named once"),
+        ({"start": "pruning", "forest": {"b": "b"}}, "cycle"),
+        ({"start": "splitting", "forest": {"b": "A"}}, "Lemma 6"),
+        ({"start": "tsp"}, "starts at one of"),
+    ],
+)
+def test_places_that_make_no_case_are_refused(options, cause):
+    usual = {"depots": ["A"], "roads": {("A", "b"): 1}, "capacity": 3}
+    with pytest.raises(InputError, match=cause):
+        places({"A": 1, "b": 3}, **{**usual, **options})
+
+
+def test_a_failed_step_is_told_from_a_false_lemma():
+    found = {attempt.claim: attempt for attempt in find_instances(prove(PRINTED))}
+    assert judge(found["lemma-8"].finding.run)["lemma-8"].status == "fails"
+    assert (found["lemma-6.share"].finding, found["lemma-6.share"].examples > 0) == (None, True)
+    (attempt,) = find_instances(prove(PAPER.but(big_delta="1.7")))
+    assert attempt.finding.claim == "lemma-6.share"
+    assert find_instances(prove(TIGHT)) == ()
+
+
+def test_the_part_of_hypothesis_that_we_patch_is_still_there_and_in_use(monkeypatch):
+    """If not, seeds would quietly stop fixing a search's examples across workers."""
+    provider, name = feeding.PATCHED
+    assert name in vars(provider)
+    calls = []
+    monkeypatch.setattr(provider, name, lambda *_, **__: calls.append(1))
+
+    @seed(0)
+    @settings(max_examples=20)
+    @given(st.integers(0, 10**6))
+    def draw(_):
+        pass
+
+    draw()
+    assert calls
