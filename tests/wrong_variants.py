@@ -155,7 +155,7 @@ VARIANTS = [
     ),
     variant(
         "LP without z(u) ≤ z(v)",
-        edit("lp", printed._Block.limits, "*({own: 1.0, z: -1.0} for z in others), ", ""),
+        edit("lp", printed._Block.limits, "for z in others]", "for z in ()]"),
         "lp.visits",
     ),
     variant(

@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from functools import cache
+from itertools import combinations, permutations
 
 import pytest
 from hypothesis import given, settings
@@ -12,14 +13,14 @@ from hypothesis import strategies as st
 from cvrpmd.claims.dual_bound import certified_bound
 from cvrpmd.duals import BlockDuals, Cut, Duals
 from cvrpmd.instance import Instance
-from cvrpmd.lp import solve_printed_lp
+from cvrpmd.lp import solve_lp, solve_printed_lp
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.generation import generate_columns
 from cvrpmd.lp.recovery.bounds import Prices, plain_bound
 
 
 @st.composite
-def instances(draw, min_clients=0, max_clients=8):
+def unit_instances(draw, min_clients=0, max_clients=8):
     """Small grids and small matrix entries give ties, coincident points and clients at depots."""
     depots = draw(st.integers(1, 3))
     size = depots + draw(st.integers(min_clients, max_clients))
@@ -35,6 +36,21 @@ def instances(draw, min_clients=0, max_clients=8):
     for a, b in combinations(range(size), 2):
         matrix[a][b] = matrix[b][a] = random.choice(entries)
     return Instance.from_matrix(matrix, roots, capacity)
+
+
+@st.composite
+def loaded_instances(draw, min_clients=0, max_clients=7):
+    """Demands from 0 to the capacity. Small ones often fill a vehicle exactly."""
+    instance = draw(unit_instances(min_clients, max_clients))
+    capacity = draw(st.sampled_from([10, 4, 1000, 10**20, 10**350]))
+    most = capacity // draw(st.sampled_from([2, 1, 4]))
+    random = draw(st.randoms(use_true_random=True))
+    demands = [random.randint(0, most) * (random.random() < 0.9) for _ in instance.ids]
+    return instance.with_demands(demands, capacity)
+
+
+def instances(**sizes):
+    return unit_instances(**sizes) | loaded_instances(**sizes)
 
 
 def assert_feasible(instance, solution):
@@ -56,7 +72,7 @@ def assert_feasible(instance, solution):
                 inflow = sum(x[t, h] for t, h in x if h in inside and t not in inside)
                 assert inflow >= max(z[u] for u in inside)
         assert all(z[u] <= z[v] and instance.cost(u, r) <= instance.cost(v, r) for u in z)
-        assert sum(z.values()) <= instance.capacity * z[v]
+        assert sum(instance.demand(u) * z[u] for u in z) <= instance.capacity * z[v]
         covered.update(z)
         direct += 2 * instance.cost(r, v) * z[v]
     assert covered == Counter(instance.clients)
@@ -78,6 +94,40 @@ def test_the_two_solvers_prove_the_same_optimum(instance):
         assert_proven(instance, solution)
         assert solution.optimal
     assert printed.value == generated.value
+
+
+def optimum_by_brute_force(instance):
+    def tour(clients):
+        orders = permutations(clients)
+        return min(instance.walk_cost((r, *o, r)) for o in orders for r in instance.depots)
+
+    @cache
+    def cheapest(waiting):
+        if not waiting:
+            return 0
+        first, *rest = sorted(waiting)
+        groups = [(first, *more) for n in range(len(waiting)) for more in combinations(rest, n)]
+        fitting = [group for group in groups if instance.load(group) <= instance.capacity]
+        return min(tour(group) + cheapest(waiting - set(group)) for group in fitting)
+
+    return cheapest(frozenset(instance.clients))
+
+
+@given(loaded_instances(min_clients=2, max_clients=6))
+def test_with_demands_the_lp_lies_between_the_plain_bound_and_the_optimum(instance):
+    solution = solve_printed_lp(instance)
+    assert plain_bound(instance) <= solution.lower_bound <= optimum_by_brute_force(instance)
+
+
+@given(unit_instances(min_clients=3, max_clients=6), st.randoms(use_true_random=True))
+def test_loads_that_floats_cannot_tell_from_the_capacity_leave_a_sound_result(instance, random):
+    demands = [10**20 + random.randint(-2, 2) for _ in instance.ids]
+    instance = instance.with_demands(demands, 3 * 10**20)
+    solution = solve_lp(instance)
+    assert_feasible(instance, solution)
+    assert_proven(instance, solution)
+    assert solution.value * Fraction(999_999, 1_000_000) <= solution.lower_bound
+    assert solution.lower_bound <= optimum_by_brute_force(instance)
 
 
 @settings(max_examples=max(1, settings().max_examples // 2))

@@ -30,6 +30,15 @@ def test_damping_scales_prices_that_are_too_high():
     assert certified_bound(STAR, Duals(EIGHTS, damping=Fraction(1, 5))) == 20
 
 
+@pytest.mark.parametrize("unit", [1, 10**30])
+def test_with_demands_the_gains_fill_a_fractional_knapsack(unit):
+    instance = STAR.with_demands([0, 0, 2 * unit, 4 * unit], 5 * unit)
+    prices = {1: Fraction(3), 2: Fraction(12), 3: Fraction(16)}
+    # Client 1 rides free, and 2 pays more for its load than 3. Each block costs 20.
+    profits = [3 + 12 + 16 * Fraction(3, 4) - 20] * 2 + [16 + 3 + 12 * Fraction(1, 2) - 20]
+    assert certified_bound(instance, Duals(prices)) == 31 - sum(profits)
+
+
 def test_a_cut_proves_what_the_degrees_alone_do_not():
     # Clients 1 and 2 coincide, at right angles to 3: a subtour through them would be free.
     rows = [[0, 3, 3, 4], [3, 0, 0, 5], [3, 0, 0, 5], [4, 5, 5, 0]]

@@ -151,7 +151,7 @@ def test_the_plain_bound_is_the_forest_or_the_radial_bound():
 )
 def test_a_column_from_the_solver_is_checked(flow, capacity, feasible):
     line = Instance.from_coordinates([(0,), (1,), (2,), (3,)], [0], capacity)
-    assert Column.of(line, 0, 3, flow).is_feasible(capacity) == feasible
+    assert Column.of(line, 0, 3, flow).is_feasible(line) == feasible
 
 
 @pytest.mark.parametrize(
@@ -177,6 +177,24 @@ def test_reference_values(public_instances, name, capacity, expected):
     assert solution.optimal
     assert_sound(instance, solution)
     assert round(float(solution.value / instance.scale), 4) == expected
+
+
+def test_the_reference_value_with_demands(public_instances):
+    instance = read_instance(public_instances / "cordeau" / "p01")
+    solution = solve_lp(instance)
+    assert solution.optimal
+    assert_sound(instance, solution)
+    assert round(float(solution.value / instance.scale), 4) == 554.3423
+
+
+@pytest.mark.parametrize("unit", [1, 10**30])
+def test_guessed_columns_respect_demands_of_any_size(unit):
+    random, plain = Random(0), scattered(30, depots=1)
+    demands = [random.randrange(9 * unit) * (node % 7 > 0) for node in range(31)]
+    instance = plain.with_demands(demands, 15 * unit)
+    solution = solve_lp(instance)
+    assert_sound(instance, solution)
+    assert solution.lower_bound == solution.value == solve_printed_lp(instance).value
 
 
 def test_the_printed_lp_meets_a_reference_value(public_instances):

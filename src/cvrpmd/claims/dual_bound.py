@@ -4,7 +4,6 @@ docs/lp.md has the proof. It uses the triangle inequality, which is a claim of i
 """
 
 from fractions import Fraction
-from heapq import nlargest
 from math import lcm
 
 import numpy as np
@@ -37,13 +36,27 @@ def certified_bound(instance: Instance, duals: Duals) -> Fraction:
             _check_form(block, allowed)
             charges = _charges(instance, block)
             gains = {u: prices[u] * block.denominator - charges.get(u, 0) * unit for u in allowed}
-            # Per unit of z(v), the block serves v and at most k − 1 others, each at most once.
+            # Per unit of z(v), the block serves v, and others at most once each while they fit.
             own = gains.pop(farthest)
-            others = nlargest(instance.capacity - 1, [gain for gain in gains.values() if gain > 0])
-            profit = Fraction(own + sum(others), unit * block.denominator)
+            others = _knapsack(instance, gains, instance.capacity - instance.demand(farthest))
+            profit = (own + others) / (unit * block.denominator)
             loss[farthest] = max(loss[farthest], profit - duals.damping * 2 * radius[farthest])
     _require(not given, f"there is no block {next(iter(given), None)}")
     return (Fraction(sum(prices.values()), unit) - sum(loss.values())) / (1 + duals.damping)
+
+
+def _knapsack(instance: Instance, gains: dict[Node, int], room: int) -> Fraction:
+    """The greatest Σ gain(u)·z(u) with 0 ≤ z(u) ≤ 1 and Σ d(u)·z(u) ≤ ``room``."""
+    items = [(gain, instance.demand(client)) for client, gain in gains.items() if gain > 0]
+    total = sum(gain for gain, demand in items if demand == 0)
+    # Unequal fractions with denominators up to Q differ by 1/Q² or more, so this order is exact.
+    fine = instance.capacity**2
+    by_rate = [(gain * fine // demand, gain, demand) for gain, demand in items if demand]
+    for _, gain, demand in sorted(by_rate, reverse=True):
+        if demand > room:
+            return total + Fraction(gain * room, demand)
+        total, room = total + gain, room - demand
+    return Fraction(total)
 
 
 def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:

@@ -43,16 +43,16 @@ class Column:
 
     @classmethod
     def of_tour(cls, instance: Instance, depot: Node, clients: Sequence[Node]) -> "Column":
-        """The column of a tour with at most k clients."""
+        """The column of a tour within the capacity."""
         farthest = max(clients, key=lambda client: instance.cost(depot, client))
         return cls.of(instance, depot, farthest, Counter(tour_arcs(depot, farthest, clients)))
 
     def profit(self, prices: Floats, unit: float) -> float:
         """The prices that it collects less its cost in ``unit``s, when z(v) = 1."""
-        collected = sum(prices.item(client) * amount for client, amount in self.visits.items())
-        return (collected - self.cost / unit) / self.scale
+        collected = sum(prices.item(client) * share for client, share in self.shares.items())
+        return collected - self.cost / self.scale / unit
 
-    def is_feasible(self, capacity: int) -> bool:
+    def is_feasible(self, instance: Instance) -> bool:
         """Whether it meets the block's rows, given that its arcs are the block's."""
         leaving = dict.fromkeys(self.visits, 0) | {self.depot: 0, self.farthest: self.scale}
         for (tail, _), amount in self.flow.items():
@@ -60,9 +60,22 @@ class Column:
         return (
             leaving == {**self.visits, self.depot: 2 * self.scale}
             and max(self.visits.values()) == self.scale
-            and sum(self.visits.values()) <= capacity * self.scale
+            and self._load(instance) <= instance.capacity * self.scale
             and not violated_cuts(self.flow, self.visits, (self.depot, self.farthest), 0)
         )
+
+    def lightened(self, instance: Instance) -> "Column":
+        """The column, mixed with just enough of the trip to v alone to be within the capacity."""
+        excess = self._load(instance) - instance.capacity * self.scale
+        if excess <= 0:
+            return self
+        room = instance.capacity - instance.demand(self.farthest)
+        flow = Counter({arc: amount * room for arc, amount in self.flow.items() if room})
+        flow[self.depot, self.farthest] += 2 * excess
+        return Column.of(instance, self.depot, self.farthest, flow)
+
+    def _load(self, instance: Instance) -> int:
+        return sum(instance.demand(client) * amount for client, amount in self.visits.items())
 
     @cached_property
     def shares(self) -> dict[Node, float]:

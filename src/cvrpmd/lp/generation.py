@@ -12,6 +12,7 @@ from cvrpmd.instance import Instance
 from cvrpmd.lp.clock import Clock, OutOfTimeError, Progress
 from cvrpmd.lp.columns import Column, lp_solution
 from cvrpmd.lp.highs import Floats, cost_unit, float_costs
+from cvrpmd.lp.loads import Loads
 from cvrpmd.lp.master import Master
 from cvrpmd.lp.pricing.all_blocks import SMALL, AllBlocks, PricedBound
 from cvrpmd.lp.pricing.pricer import Setting
@@ -65,7 +66,7 @@ class _Generation:
         with suppress(OutOfTimeError):
             self.clock.check()
             lengths = float_costs(self.instance.distances, self.unit)
-            setting = Setting(self.instance, lengths, self.unit, self.clock)
+            setting = Setting(self.instance, Loads(self.instance), lengths, self.unit, self.clock)
             blocks = self.blocks = AllBlocks(setting, pool)
             for _ in self._float_steps(setting, blocks):
                 self._report()

@@ -69,6 +69,18 @@ class Sparse(NamedTuple):
         return cls(np.zeros(count, np.int32), np.zeros(0, np.int32), np.zeros(0))
 
 
+class Line(NamedTuple):
+    """A row or a column in whole numbers of any size. HiGHS gets it divided by ``unit``."""
+
+    entries: Mapping[int, int]
+    unit: int
+    right: int = 0
+
+    def floats(self) -> dict[int, float]:
+        """The entries that HiGHS gets."""
+        return {index: entry / self.unit for index, entry in self.entries.items()}
+
+
 class Program:
     """Minimise over variables from 0 upwards, subject to rows that are ``=`` or ``≥``.
 

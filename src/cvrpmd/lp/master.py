@@ -12,14 +12,14 @@ from cvrpmd.instance import Instance, Node
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.columns import Column
 from cvrpmd.lp.heuristics.savings import savings_columns
-from cvrpmd.lp.highs import TOLERANCE, Floats, Program, Sparse, float_costs
+from cvrpmd.lp.highs import TOLERANCE, Floats, Line, Program, Sparse, float_costs
 from cvrpmd.lp.recovery.bounds import Prices
 from cvrpmd.lp.recovery.vertex import Vertex, exact_optimum, small_denominator
 
-_LARGEST_SCALE = 2**48  # past this z(v), a column's float entries no longer tell its integers
 _PRIMAL_SIMPLEX = 4
 _KEPT = 6  # columns for each client after a clear-out
 _GRID = 2**32
+_PLAIN = 1000  # the greatest z(v) of a column whose weight may pass for a plain fraction
 _BOX = 0.01  # in cost units
 
 
@@ -49,8 +49,8 @@ class Master:
         self.value = self._cleared_at = sum(column.cost for column in tours) / unit
 
     def add(self, columns: Iterable[Column]) -> int:
-        """Offer more columns. Says how many were taken."""
-        new = [column for column in columns if column.scale < _LARGEST_SCALE]
+        """Offer more columns. Says how many there were."""
+        new = list(columns)
         costs = float_costs([column.cost / column.scale for column in new], self._unit)
         entries = [{self._row[u]: z for u, z in each.shares.items()} for each in new]
         self._program.add_columns(costs, Sparse.of(entries))
@@ -92,9 +92,7 @@ class Master:
         """
         if self._exact is not None:
             return self._exact
-        shares = np.array([weight / column.scale for column, weight in self._best])
-        grid = small_denominator(shares) or _GRID
-        counts = [round(share * grid) for share in shares.tolist()]
+        grid, counts = self._whole_weights()
         covered: Counter[Node] = Counter()
         for (column, _), count in zip(self._best, counts, strict=True):
             covered.update({client: z * count for client, z in column.visits.items()})
@@ -103,18 +101,33 @@ class Master:
         parts += [(column, whole - covered[client]) for client, column in self._alone.items()]
         return [(column, Fraction(count, whole)) for column, count in parts]
 
-    def _optimum(self, box: Sequence[int] = ()) -> Vertex:
-        costs = [*(column.cost for column in self.columns), *box]
-        scales = [column.scale for column in self.columns] + [_GRID] * len(box)
-        return exact_optimum(self._program, costs, scales)
+    def _whole_weights(self) -> tuple[int, list[int]]:
+        """A denominator, and about how many times it the best mixture takes each column."""
+        largest = max(column.scale for column, _ in self._best)
+        shares = [Fraction(weight) / column.scale for column, weight in self._best]
+        plain = largest <= _PLAIN and small_denominator(np.array(shares, np.float64))
+        grid = plain or _GRID << largest.bit_length()
+        return grid, [round(share * grid) for share in shares]
+
+    def _optimum(self, box: Sequence[tuple[Line, int]] = ()) -> Vertex:
+        """The exact optimum, if the columns are followed by those of ``box``, with their costs."""
+        lines = [
+            Line({self._row[u]: z for u, z in column.visits.items()}, column.scale)
+            for column in self.columns
+        ]
+        lines += [line for line, _ in box]
+        costs = [column.cost for column in self.columns] + [cost for _, cost in box]
+        return exact_optimum(self._program, costs, columns=dict(enumerate(lines)))
 
     def _boxed_optimum(self, centre: Floats) -> Vertex | None:
         """Bound the prices by slack and surplus columns. None if the solution uses any of them."""
         limits = np.concatenate((_BOX + centre, _BOX - centre))
-        entries = [{row: sign} for sign in (1, -1) for row in range(len(centre))]
-        self._program.add_columns(limits, Sparse.of(entries))
+        rows = range(len(centre))
+        lines = [Line({row: sign * _GRID}, _GRID) for sign in (1, -1) for row in rows]
+        costs = [round(limit * self._unit * _GRID) for limit in limits.tolist()]
+        self._program.add_columns(limits, Sparse.of([line.floats() for line in lines]))
         try:
-            vertex = self._optimum([round(limit * self._unit * _GRID) for limit in limits.tolist()])
+            vertex = self._optimum(list(zip(lines, costs, strict=True)))
         finally:
             self._program.delete_columns(len(self.columns) + np.arange(len(limits)))
         return None if any(vertex.values[len(self.columns) :]) else vertex

@@ -13,7 +13,8 @@ from cvrpmd.lp.clock import Clock, OutOfTimeError
 from cvrpmd.lp.columns import Column, lp_solution
 from cvrpmd.lp.cuts import Amount, violated_cuts
 from cvrpmd.lp.heuristics.savings import savings_columns
-from cvrpmd.lp.highs import TOLERANCE, Program, Sparse, cost_unit, float_costs
+from cvrpmd.lp.highs import TOLERANCE, Line, Program, Sparse, cost_unit, float_costs
+from cvrpmd.lp.loads import Loads
 from cvrpmd.lp.recovery.bounds import Prices
 from cvrpmd.lp.recovery.vertex import Vertex, exact_optimum
 from cvrpmd.records import LpSolution
@@ -46,12 +47,16 @@ class _Block:
             leaving[tail][x] = entering[head][x] = 1
         return leaving, entering
 
-    def limits(self, capacity: int) -> list[Row]:
-        """Rows that are at least 0: z(u) ≤ z(v), and Σ z(u) ≤ k·z(v)."""
+    def limits(self) -> list[Row]:
+        """Rows that are at least 0: z(u) ≤ z(v)."""
         own = self.z[self.v]
         others = [z for z in self.z.values() if z != own]
-        load = dict.fromkeys(others, -1.0) | {own: min(capacity, len(self.z)) - 1}
-        return [*({own: 1.0, z: -1.0} for z in others), load]
+        return [{own: 1.0, z: -1.0} for z in others]
+
+    def load(self, loads: Loads) -> Line:
+        """A row that is at least 0: Σ d(u)·z(u) ≤ Q·z(v)."""
+        taken = {z: -loads.demands[u] for u, z in self.z.items()}
+        return Line(taken | {self.z[self.v]: loads.room(self.v)}, loads.unit)
 
     def cut(self, inside: frozenset[Node], u: Node) -> Row:
         """A row that is at least 0: x(δin(S)) ≥ z(u)."""
@@ -83,7 +88,7 @@ class _PrintedLp:
         self.costs: list[int] = []
         coverage: dict[Node, Row] = {u: {} for u in instance.clients}
         equations, limits = list(coverage.values()), []
-        columns = count()
+        columns, loads = count(), Loads(instance)
         for r in instance.depots:
             for v in instance.clients:
                 clock.check()
@@ -95,7 +100,10 @@ class _PrintedLp:
                 leaving, entering = block.degrees()
                 block.in_degree_rows = dict(zip(entering, count(len(equations))))
                 equations += [*entering.values(), *leaving.values()]
-                limits += block.limits(instance.capacity)
+                limits += block.limits()
+        first = len(equations) + len(limits)
+        self.load_rows = dict(enumerate((block.load(loads) for block in self.blocks), first))
+        limits += [line.floats() for line in self.load_rows.values()]
         right = [1] * len(coverage) + [0] * (len(equations) - len(coverage))
         self.program = Program(clock, watched=len(self.costs) > 2000)
         self.program.add_columns(float_costs(self.costs, cost_unit(instance)))
@@ -107,7 +115,7 @@ class _PrintedLp:
         while True:
             values, _ = self.program.solve()
             if not self._add_cuts(values.tolist(), TOLERANCE):
-                vertex = exact_optimum(self.program, self.costs)
+                vertex = exact_optimum(self.program, self.costs, rows=self.load_rows)
                 if not self._add_cuts(vertex.values.tolist(), 0):
                     return self._solution(vertex)
 

@@ -90,11 +90,12 @@ def farthest(instance: Instance, lp: LpSolution) -> Checks:
                 yield costs_at_most(instance.cost(block.depot, client), reach, where, [client])
 
 
-@claim("lp.capacity", "LP", "Σ z(u) ≤ k·z(v)")
+@claim("lp.capacity", "LP", "Σ z(u) ≤ k·z(v); with demands, Σ d(u)·z(u) ≤ Q·z(v)")
 def capacity(instance: Instance, lp: LpSolution) -> Checks:
     for block in lp.blocks:
         limit = instance.capacity * block.visits.get(block.farthest, 0)
-        yield at_most(sum(block.visits.values()), limit, _name(instance, block), block.visits)
+        load = sum(instance.demand(client) * visit for client, visit in block.visits.items())
+        yield at_most(load, limit, _name(instance, block), block.visits)
 
 
 @claim("lp.value", "§2", "The value and δ are as stated")

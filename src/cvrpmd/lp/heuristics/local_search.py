@@ -1,11 +1,12 @@
 """The local search for a block's pair of tours, compiled by Numba.
 
-The LP limits only the average size of a block's tours. So its good solutions are mostly a tour
-with at most k clients mixed with one that has more. The search keeps the best tour that it has
-seen of every size, and reads the best mix off their convex hull.
+The LP limits only the average load of a block's tours. So its good solutions are mostly a light
+tour, which is within the capacity, mixed with a heavy one. The search keeps the best light and the
+best heavy tour that it has seen of every size, and reads the best mix off their convex hull.
 
 A tour is a row of nodes: the depot, the clients, the depot again. Its value is its length less
-its clients' prices.
+its clients' prices. While tours are compared, each client's price is net of μ times its demand,
+where μ is the slope of that hull.
 """
 
 from typing import NamedTuple
@@ -17,54 +18,70 @@ from cvrpmd.lp.highs import TOLERANCE, Floats, Indices
 
 _PASSES = 4
 _GAIN = 1e-3  # the least that a move must save, in cost units
+_FLOOR = 0.7  # times μ·d(u): a client with a lower price is not tried
+_HEAVIEST = 3  # times the capacity: a tour with this load grows no further
 
 
 class _Search(NamedTuple):
     lengths: Floats
-    prices: Floats
+    prices: Floats  # net of μ·d(u)
+    weights: Floats
+    limit: float
     farthest: int
     others: Indices
-    tours: Indices  # row s: the best tour with s clients
+    tours: Indices  # rows 2s and 2s + 1: the best light and the best heavy tour with s clients
     values: Floats
+    loads: Floats
 
 
 @compiled
 def best_mix(
     lengths: Floats,
     prices: Floats,
+    weights: Floats,
+    limit: float,
     farthest: int,
     allowed: Indices,
-    capacity: int,
     pair: Indices,
     sizes: Indices,
-    floor: float,
+    slope: float,
 ) -> tuple[float, float]:
     """Improve the two tours in ``pair``, which have ``sizes`` clients, in place.
 
-    Only clients with a price above ``floor`` are tried. Returns the value of the mix, and the
-    price μ of one more place on it.
+    ``slope`` is the last μ. Returns the value of the mix, and the new μ.
     """
-    others = _candidates(prices, allowed, floor, pair, sizes)
+    others = _candidates(prices, weights, allowed, _FLOOR * slope, pair, sizes)
     top = min(len(others), pair.shape[1] - 2)
-    tours, values = np.empty((top + 1, top + 2), np.int64), np.empty(top + 1)
-    for size in range(top + 1):
-        values[size] = np.inf
-    search = _Search(lengths, prices, farthest, others, tours, values)
+    rows = 2 * top + 2
+    tours, values, loads = np.empty((rows, top + 2), np.int64), np.empty(rows), np.empty(rows)
+    for row in range(rows):
+        values[row], loads[row] = np.inf, 0
+    net = np.empty(len(prices))
+    for node in range(len(prices)):
+        net[node] = prices[node] - slope * weights[node]
+    search = _Search(lengths, net, weights, limit, farthest, others, tours, values, loads)
     tour = np.empty(top + 2, np.int64)
     tour[0], tour[1], tour[2] = pair[0, 0], farthest, pair[0, 0]
     _grow(search, tour, 1)
     best = np.inf
     for _ in range(_PASSES):
-        for side in range(1 if sizes[0] == sizes[1] else 2):
+        for side in range(2):
             size = sizes[side]
+            _record(search, pair[side], size)
             _polish(search, pair[side], size)
             _copy(pair[side], tour, size)
             _shrink(search, tour, size)
             _copy(pair[side], tour, size)
             _grow(search, tour, size)
-        value, slope = _hull(values, capacity, sizes)
-        for side in range(2):
-            _copy(tours[sizes[side]], pair[side], sizes[side])
+        value, new_slope, light, heavy = _hull(search, slope)
+        sizes[0], sizes[1] = light // 2, heavy // 2
+        _copy(tours[light], pair[0], sizes[0])
+        _copy(tours[heavy], pair[1], sizes[1])
+        for client in others:
+            net[client] -= (new_slope - slope) * weights[client]
+        for row in range(rows):
+            values[row] += (new_slope - slope) * loads[row]
+        slope = new_slope
         if value > best - TOLERANCE:
             break
         best = value
@@ -73,7 +90,7 @@ def best_mix(
 
 @compiled
 def _candidates(
-    prices: Floats, allowed: Indices, floor: float, pair: Indices, sizes: Indices
+    prices: Floats, weights: Floats, allowed: Indices, floor: float, pair: Indices, sizes: Indices
 ) -> Indices:
     toured = np.zeros(len(prices), np.bool_)
     for side in range(2):
@@ -81,27 +98,30 @@ def _candidates(
             toured[pair[side, at]] = True
     chosen, count = np.empty(len(allowed), np.int64), 0
     for client in allowed:
-        if toured[client] or prices[client] > floor:
+        if toured[client] or prices[client] > floor * weights[client]:
             chosen[count] = client
             count += 1
     return chosen[:count]
 
 
 @compiled
-def _hull(values: Floats, capacity: int, sizes: Indices) -> tuple[float, float]:
-    best, slope = np.inf, 0.0
-    for short in range(1, min(capacity + 1, len(values))):
-        if values[short] < best:
-            best, sizes[0], sizes[1] = values[short], short, short
-    for short in range(1, min(capacity + 1, len(values))):
-        for long in range(capacity + 1, len(values)):
-            gain = (values[short] - values[long]) / (long - short)
-            mixed = values[short] - gain * (capacity - short)
-            if short < capacity and mixed < best - TOLERANCE:
-                best, slope, sizes[0], sizes[1] = mixed, gain, short, long
-            elif sizes[0] == short == capacity:
-                slope = max(slope, gain)
-    return best, slope
+def _hull(search: _Search, old_slope: float) -> tuple[float, float, int, int]:
+    """The value of the best mix, its slope, and the rows of its light and its heavy tour."""
+    values, loads = search.values, search.loads
+    best, best_slope, best_light, best_heavy = np.inf, 0.0, 2, 2
+    for light in range(2, len(values), 2):
+        if values[light] == np.inf:
+            continue
+        slope, partner = 0.0, light
+        for heavy in range(3, len(values), 2):
+            if values[heavy] < np.inf:
+                rate = old_slope + (values[light] - values[heavy]) / (loads[heavy] - loads[light])
+                if rate > slope:
+                    slope, partner = rate, heavy
+        mixed = values[light] - old_slope * loads[light] - slope * (search.limit - loads[light])
+        if mixed < best:
+            best, best_slope, best_light, best_heavy = mixed, slope, light, partner
+    return best, best_slope, best_light, best_heavy
 
 
 @compiled
@@ -110,14 +130,15 @@ def _grow(search: _Search, tour: Indices, start: int) -> None:
     lengths, prices, others = search.lengths, search.prices, search.others
     _record(search, tour, start)
     detour, after = _insertions(search, tour, start)
-    for size in range(start + 1, len(search.values)):
+    for size in range(start + 1, len(search.values) // 2):
         chosen, least = 0, np.inf
         for at in range(len(others)):
             if detour[at] - prices[others[at]] < least:
                 chosen, least = at, detour[at] - prices[others[at]]
         place, detour[chosen] = after[chosen], np.inf
         _insert(tour, size - 1, place, others[chosen])
-        _record(search, tour, size)
+        if _record(search, tour, size) >= _HEAVIEST * search.limit:
+            break
         for at in range(len(others)):
             if detour[at] == np.inf:
                 continue
@@ -201,13 +222,17 @@ def _insertions(search: _Search, tour: Indices, size: int) -> tuple[Floats, Indi
 
 
 @compiled
-def _record(search: _Search, tour: Indices, size: int) -> None:
-    lengths, prices, value = search.lengths, search.prices, 0.0
+def _record(search: _Search, tour: Indices, size: int) -> float:
+    """Keep the tour if it is the best of its kind. Returns its load."""
+    lengths, prices, value, load = search.lengths, search.prices, 0.0, 0.0
     for at in range(size + 1):
         value += lengths[tour[at], tour[at + 1]] - prices[tour[at]]
-    if value < search.values[size]:
-        search.values[size] = value
-        _copy(tour, search.tours[size], size)
+        load += search.weights[tour[at]]
+    row = 2 * size + (load > search.limit)
+    if value < search.values[row]:
+        search.values[row], search.loads[row] = value, load
+        _copy(tour, search.tours[row], size)
+    return load
 
 
 @compiled

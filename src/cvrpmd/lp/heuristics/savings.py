@@ -16,7 +16,7 @@ def savings_columns(instance: Instance) -> list[Column]:
         tour_of = {client: [client] for client in clients}
         for left, right in _pairs_by_saving(instance, depot, clients):
             first, second = tour_of[left], tour_of[right]
-            if first is second or len(first) + len(second) > instance.capacity:
+            if first is second or instance.load(first) + instance.load(second) > instance.capacity:
                 continue
             if left in (first[0], first[-1]) and right in (second[0], second[-1]):
                 joined = first[:: 1 if first[-1] == left else -1]

@@ -1,28 +1,32 @@
-"""A block's guessed column: a short tour mixed with a long one."""
+"""A block's guessed column: a light tour mixed with a heavy one."""
+
+from math import gcd
 
 import numpy as np
 
 from cvrpmd.instance import Instance, Node
 from cvrpmd.lp.columns import Column, tour_arcs
 from cvrpmd.lp.highs import Floats, Indices
+from cvrpmd.lp.loads import Loads
 from cvrpmd.records import Arc
 
-_LONGEST = 3  # the longer tour has at most this many times k clients
-_FLOOR = 0.7  # times μ: a client with a lower price is not tried
+_LONGEST = 3  # a tour has at most this many times the clients that fit a vehicle
 
 
 class TourPair:
-    """The best mix of a short and a long tour that has been found for a block.
+    """The best mix of a light and a heavy tour that has been found for a block.
 
     Attributes:
-        slope: The price μ of a place on it. A client with a lower price is not worth a visit.
+        slope: The price μ of a unit of load. A client that pays less is not worth a visit.
     """
 
-    def __init__(self, instance: Instance, depot: Node, farthest: Node, allowed: Indices) -> None:
-        self._instance, self._allowed = instance, allowed
+    def __init__(
+        self, instance: Instance, loads: Loads, depot: Node, farthest: Node, allowed: Indices
+    ) -> None:
+        self._instance, self._loads, self._allowed = instance, loads, allowed
         self._depot, self._farthest = depot, farthest
-        self._capacity = min(instance.capacity, len(allowed))
-        self._pair = np.zeros((2, min(_LONGEST * self._capacity, len(allowed)) + 2), np.int64)
+        longest = min(_LONGEST * instance.most_clients, len(allowed))
+        self._pair = np.zeros((2, longest + 2), np.int64)
         self._pair[:, :3] = depot, farthest, depot
         self._sizes = np.ones(2, np.int64)
         self.slope = 0.0
@@ -31,17 +35,26 @@ class TourPair:
         """Search on at new prices. Returns the profit reached."""
         from cvrpmd.lp.heuristics.local_search import best_mix  # Numba is slow to load
 
-        block = self._farthest, self._allowed, self._capacity
-        floor = _FLOOR * self.slope
-        value, self.slope = best_mix(lengths, prices, *block, self._pair, self._sizes, floor)
+        block = self._loads.weights, self._loads.limit, self._farthest, self._allowed
+        value, self.slope = best_mix(lengths, prices, *block, self._pair, self._sizes, self.slope)
         return -value
 
     def column(self) -> Column:
-        """The mix. If it has two tours, they have k clients on average."""
-        short, long = sizes = self._sizes.tolist()
-        shares = (1,) if short == long else (long - self._capacity, self._capacity - short)
+        """The mix. If it has two tours, their mean load is the capacity."""
         flow: dict[Arc, int] = {}
-        for tour, size, share in zip(self._pair.tolist(), sizes, shares, strict=False):
-            for arc in tour_arcs(self._depot, self._farthest, tour[1 : size + 1]):
+        for tour, share in self._shares():
+            for arc in tour_arcs(self._depot, self._farthest, tour):
                 flow[arc] = flow.get(arc, 0) + share
         return Column.of(self._instance, self._depot, self._farthest, flow)
+
+    def _shares(self) -> list[tuple[list[Node], int]]:
+        """Each tour with its weight, from exact loads: the search knew them only as floats."""
+        light, heavy = (self._pair[side, 1 : self._sizes[side] + 1].tolist() for side in (0, 1))
+        spare = self._loads.capacity - self._instance.load(light)
+        excess = self._instance.load(heavy) - self._loads.capacity
+        if excess <= 0:
+            return [(heavy, 1)]
+        if spare <= 0:
+            return [(light if spare == 0 else [self._farthest], 1)]
+        common = gcd(spare, excess)
+        return [(light, excess // common), (heavy, spare // common)]

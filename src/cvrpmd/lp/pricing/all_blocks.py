@@ -57,7 +57,7 @@ class AllBlocks:
         self._direct = 2 * setting.lengths[depots, farthest]
         self._guessed, self._guesses = np.zeros(len(depots)), 0
         nearest = setting.lengths[list(instance.depots)].min(axis=0)
-        shares = 2 * nearest / min(instance.capacity, len(clients))
+        shares = 2 * nearest * setting.loads.weights / setting.loads.limit
         self.radial = self.proven = self.bound_at(shares, np.zeros(len(depots)))
         self._proofs: list[Multipliers | None] = [None] * len(depots)
 

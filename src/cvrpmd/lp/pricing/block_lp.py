@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from cvrpmd.instance import Node
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.cuts import Amount, violated_cuts
-from cvrpmd.lp.highs import TOLERANCE, Floats, Indices, Program, Sparse
+from cvrpmd.lp.highs import TOLERANCE, Floats, Indices, Line, Program, Sparse
+from cvrpmd.lp.loads import Loads
 from cvrpmd.records import Arc
 
 Subtour: TypeAlias = tuple[frozenset[Node], Node]
@@ -54,7 +55,7 @@ class BlockLp:
     """
 
     def __init__(
-        self, lengths: Floats, depot: Node, heads: Indices, capacity: int, clock: Clock
+        self, lengths: Floats, depot: Node, heads: Indices, loads: Loads, clock: Clock
     ) -> None:
         self.heads, self.tails = heads, np.concatenate(([depot], heads[1:]))
         self.place = {client: at for at, client in enumerate(heads.tolist())}
@@ -71,10 +72,15 @@ class BlockLp:
         degrees = np.zeros(2 * size)
         degrees[[0, size]] = 2
         self.program.add_rows(Sparse.empty(2 * size), degrees, equal=True)
-        self.program.add_rows(Sparse.empty(1), 1 - min(capacity, size))
+        taken = {at: -loads.demands[client] for at, client in enumerate(heads[1:].tolist())}
+        load = Line(taken, loads.unit, -loads.room(heads[0]))
+        self.load_row = {2 * size: load}
+        self.program.add_rows(Sparse.empty(1), load.right / load.unit)
         others = np.arange(1, size)
         rows = np.column_stack((others, size + others, np.full(size - 1, 2 * size))).ravel()
-        entries = Sparse(3 * (others - 1), rows, -np.ones(len(rows)))
+        values = -np.ones(len(rows))
+        values[2::3] = -loads.weights[heads[1:]]
+        entries = Sparse(3 * (others - 1), rows, values)
         self.program.add_columns(np.zeros(size - 1), entries, upper=1)
 
     def lengths(self) -> Floats:

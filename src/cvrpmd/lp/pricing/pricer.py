@@ -16,12 +16,13 @@ from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.columns import Column
 from cvrpmd.lp.heuristics.tour_pair import TourPair
 from cvrpmd.lp.highs import TOLERANCE, Floats, Indices
+from cvrpmd.lp.loads import Loads, float_knapsack
 from cvrpmd.lp.pricing.block_lp import BlockLp, Multipliers, Subtour
 from cvrpmd.lp.recovery.bounds import Prices, reduced_lengths
 from cvrpmd.lp.recovery.vertex import exact_optimum, exact_values, small_denominator
 from cvrpmd.records import Arc
 
-_MARGIN = 0.9  # times μ: a client with a higher price joins the block's LP
+_MARGIN = 0.9  # times μ·d(u): a client with a higher price joins the block's LP
 _CLEAR_LOSS = -1e-4  # a profit that stays negative when the duals are rounded
 _SOLVES = 8  # in one call; a hard block should not hold up the round
 _LIVE_CLIENTS = 40_000  # over all blocks' LPs; past it, they are parked between uses
@@ -31,6 +32,7 @@ class Setting(NamedTuple):
     """What all blocks share. ``lengths`` are the distances as floats, in ``unit``s."""
 
     instance: Instance
+    loads: Loads
     lengths: Floats
     unit: float
     clock: Clock
@@ -46,11 +48,11 @@ class Pricer:
 
     def __init__(self, setting: Setting, depot: Node, farthest: Node, allowed: Indices) -> None:
         self.depot, self.farthest = depot, farthest
-        self.guess = TourPair(setting.instance, depot, farthest, allowed)
+        self.guess = TourPair(setting.instance, setting.loads, depot, farthest, allowed)
         self.multipliers: Multipliers | None = None
         self.unfinished = False
         self._setting, self._allowed = setting, allowed
-        self._capacity = min(setting.instance.capacity, len(allowed))
+        self._weights = setting.loads.weights
         self._charged = np.array([farthest]), np.array([2 * setting.lengths[depot, farthest]])
         self._lp: BlockLp | None = None
 
@@ -71,7 +73,8 @@ class Pricer:
             return profit, None
         if self._lp is None:
             guessed = self.guess.column()
-            dear = self._allowed[prices[self._allowed] > _MARGIN * self.guess.slope]
+            surplus = prices - _MARGIN * self.guess.slope * self._weights
+            dear = self._allowed[surplus[self._allowed] > 0]
             self._build([*guessed.visits, *dear.tolist()], guessed.flow, hints)
         answer = self._optimise(prices, profit, enough)
         instance, lp = self._setting.instance, self._lp
@@ -92,7 +95,7 @@ class Pricer:
             lp.set_prices(prices)
             lengths = instance.distances[lp.tails[lp.arc_tails], lp.heads[lp.arc_heads]]
             costs = [*-exact.numerators[lp.heads[1:]], *lengths.astype(object) * exact.denominator]
-            vertex = exact_optimum(lp.program, costs)
+            vertex = exact_optimum(lp.program, costs, rows=lp.load_row)
             duals = lp.multipliers(vertex.duals)
             proof = self._proof(duals, vertex.dual_denominator * exact.denominator)
             if exact.profit(proof) <= 0:
@@ -108,7 +111,8 @@ class Pricer:
             lp.drop_slack_cuts()
             if lp.add_arcs(reduced_lengths(instance, proof)[1] < duals.leaving[:, None]):
                 continue
-            dear = exact.numerators[self._allowed] * vertex.dual_denominator > duals.capacity
+            places = np.array(self._setting.loads.demands, dtype=object) * duals.capacity
+            dear = (exact.numerators * vertex.dual_denominator > places)[self._allowed]
             if not (missing := set(self._allowed[dear].tolist()) - set(lp.place)):
                 raise UndecidedError("an optimal basis of a block does not prove its optimum")
             lp = self._build([*lp.place, *missing], flow, duals.cuts)
@@ -148,11 +152,12 @@ class Pricer:
             if lp.add_arcs(reduced < -TOLERANCE) | lp.add_cuts(lp.violated(flow, TOLERANCE)):
                 continue
             outside = np.setdiff1d(self._allowed, lp.heads, assume_unique=True)
-            if prices[outside].max(initial=0) <= max(multipliers.capacity, 0) + TOLERANCE:
+            places = max(multipliers.capacity, 0) * self._weights
+            if (prices - places)[outside].max(initial=0) <= TOLERANCE:
                 return profit, self._column(lp, values)
             # Too few clients make μ too low, so at most double their number.
-            outside = outside[(-prices[outside]).argsort(kind="stable")[: lp.size + 5]]
-            joining = outside[prices[outside] > _MARGIN * multipliers.capacity].tolist()
+            outside = outside[(places - prices)[outside].argsort(kind="stable")[: lp.size + 5]]
+            joining = outside[prices[outside] > _MARGIN * places[outside]].tolist()
             lp = self._build([*lp.place, *joining], flow, multipliers.cuts)
             lp.set_prices(prices)
         self.unfinished = True
@@ -165,16 +170,16 @@ class Pricer:
             flow = lp.flow(np.rint(values * denominator).astype(np.int64), 0)
         else:
             try:
-                flow = lp.flow(exact_values(lp.program), 0)
+                flow = lp.flow(exact_values(lp.program, lp.load_row), 0)
             except UndecidedError:
                 return None
-        column = Column.of(instance, self.depot, self.farthest, flow)
-        return column if column.is_feasible(instance.capacity) else None
+        column = Column.of(instance, self.depot, self.farthest, flow).lightened(instance)
+        return column if column.is_feasible(instance) else None
 
     def _build(self, clients: list[Node], arcs: Iterable[Arc], cuts: Iterable[Subtour]) -> BlockLp:
         heads = np.array([self.farthest, *sorted(set(clients) - {self.farthest})])
         setting = self._setting
-        self._lp = BlockLp(setting.lengths, self.depot, heads, self._capacity, setting.clock)
+        self._lp = BlockLp(setting.lengths, self.depot, heads, setting.loads, setting.clock)
         self._lp.start(arcs, cuts)
         return self._lp
 
@@ -182,5 +187,5 @@ class Pricer:
         gains = prices.copy()
         gains[heads] -= charges
         own, gains[self.farthest] = gains[self.farthest], 0
-        others = np.sort(np.maximum(gains[self._allowed], 0))
-        return float(own + others[len(others) - self._capacity + 1 :].sum())
+        room = self._setting.loads.limit - self._weights[self.farthest]
+        return float(own + float_knapsack(gains[self._allowed], self._weights[self._allowed], room))

@@ -9,6 +9,7 @@ from frozendict import frozendict
 
 from cvrpmd.duals import BlockDuals, Duals
 from cvrpmd.instance import Instance, Node
+from cvrpmd.lp.loads import Loads
 from cvrpmd.lp.recovery.vertex import Integers
 
 
@@ -52,7 +53,7 @@ class Prices:
     """Exact prices of the clients, and what they prove together with the blocks' duals."""
 
     def __init__(self, instance: Instance, prices: Mapping[Node, Fraction]) -> None:
-        self.instance = instance
+        self.instance, self._loads = instance, Loads(instance)
         self.prices = frozendict(prices)
         self.denominator = lcm(*(price.denominator for price in prices.values()))
         self.numerators: Integers = np.zeros(len(instance.ids), dtype=object)
@@ -72,9 +73,10 @@ class Prices:
         gains[heads] -= np.array(list(charges.values()), dtype=object) * self.denominator
         own, gains[block.farthest] = gains[block.farthest], 0
         radius = self.instance.distances[block.depot]
-        others = sorted(gains[(radius <= radius[block.farthest]) & (gains > 0)], reverse=True)
-        total = own + sum(others[: self.instance.capacity - 1])
-        return Fraction(total, self.denominator * block.denominator)
+        others = np.flatnonzero((radius <= radius[block.farthest]) & (gains > 0))
+        offered = zip(others.tolist(), gains[others].tolist(), strict=True)
+        total: Fraction = own + self._loads.most_gain(offered, block.farthest)
+        return total / (self.denominator * block.denominator)
 
     def prove(
         self, blocks: Iterable[BlockDuals], damping: Fraction = Fraction(0)

@@ -1,6 +1,6 @@
 """From a basis that is optimal in floating point to one that is optimal in rationals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvrpmd.errors import UndecidedError
-from cvrpmd.lp.highs import Floats, Indices, Program
+from cvrpmd.lp.highs import Floats, Indices, Line, Program
 from cvrpmd.lp.recovery.equations import solve_equations
 
 Integers: TypeAlias = NDArray[Any]
@@ -16,6 +16,7 @@ Integers: TypeAlias = NDArray[Any]
 
 _REFINEMENTS = 12
 _CLIP = 2**16
+_NONE: Mapping[int, Line] = {}
 
 
 class Vertex(NamedTuple):
@@ -28,20 +29,24 @@ class Vertex(NamedTuple):
 
 
 def exact_optimum(
-    program: Program, costs: Sequence[int], scales: Sequence[int] | None = None
+    program: Program,
+    costs: Sequence[int],
+    *,
+    rows: Mapping[int, Line] = _NONE,
+    columns: Mapping[int, Line] = _NONE,
 ) -> Vertex:
     """Solve ``program`` exactly for ``costs``, which its float costs are roughly a multiple of.
 
     HiGHS's basis is solved in rationals. Where a reduced cost then has the wrong sign, HiGHS
     goes on with the reduced costs as its objective, magnified until it sees the fault.
 
-    The entries of the programme must be integers, once each column is multiplied by its entry of
-    ``scales``. Costs and values then refer to the multiplied columns.
+    The programme's numbers must be small integers, except in the ``rows`` or the ``columns`` that
+    are given here by their index. Costs, values and duals refer to these whole lines.
 
     Raises:
         UndecidedError: No basis was found that is exactly feasible and optimal.
     """
-    model = _Model(program, scales)
+    model = _Model(program, rows, columns)
     exact_costs = np.array(costs, dtype=object)
     floats, _ = program.solve()
     for attempt in range(_REFINEMENTS):
@@ -55,18 +60,19 @@ def exact_optimum(
             if attempt:
                 program.set_costs(model.every_column, model.float_costs)
             return Vertex(*model.values(basic, slack, at_upper), duals, dual_denominator)
-        fault = max((-signed // model.scales).max(), -duals[model.inequality].min(initial=0), 1)
-        slack_costs = _magnified(np.where(model.inequality, duals, 0), fault)
-        objective = _magnified(reduced, fault * model.scales) + model.column_sums(slack_costs)
-        program.set_costs(model.every_column, objective.astype(np.float64))
+        slack_costs = np.where(model.inequality, duals * model.row_units, 0)
+        fault = max((-signed // model.column_units).max(), -slack_costs.min(initial=0), 1)
+        objective = _magnified(reduced, fault * model.column_units)
+        objective += model.float_column_sums(_magnified(slack_costs, fault))
+        program.set_costs(model.every_column, objective)
         floats, _ = program.solve()
     raise UndecidedError("HiGHS found no basis that is optimal in exact arithmetic")
 
 
-def exact_values(program: Program) -> Integers:
-    """The last solution of a programme with integer entries, times a common denominator."""
+def exact_values(program: Program, rows: Mapping[int, Line]) -> Integers:
+    """The last solution times a common denominator. ``rows`` are as in :func:`exact_optimum`."""
     floats, _ = program.solve()
-    model = _Model(program, None)
+    model = _Model(program, rows, _NONE)
     basic, slack = program.basis()
     return model.values(basic, slack, model.at_upper(floats, basic))[0]
 
@@ -89,14 +95,17 @@ def small_denominator(values: Floats) -> int | None:
         denominator *= factor
 
 
-def _magnified(numbers: Integers, unit: int | Integers) -> Integers:
-    return np.maximum(np.minimum(numbers, unit * _CLIP), -unit * _CLIP) / unit
+def _magnified(numbers: Integers, unit: int | Integers) -> Floats:
+    clipped = np.maximum(np.minimum(numbers, unit * _CLIP), -unit * _CLIP)
+    return np.array(clipped / unit, np.float64)
 
 
 class _Model:
     """An integer copy of a programme, as a list of its entries."""
 
-    def __init__(self, program: Program, scales: Sequence[int] | None) -> None:
+    def __init__(
+        self, program: Program, rows: Mapping[int, Line], columns: Mapping[int, Line]
+    ) -> None:
         highs = program.highs
         width, height = highs.getNumCol(), highs.getNumRow()
         self.every_column = np.arange(width, dtype=np.int32)
@@ -104,13 +113,21 @@ class _Model:
         self.upper: Floats
         _, _, self.float_costs, _, self.upper, _ = highs.getCols(width, self.every_column)
         _, _, lower, upper, _ = highs.getRows(height, np.arange(height, dtype=np.int32))
-        self.right: Integers = lower.astype(np.int64).astype(object)
         self.inequality: NDArray[np.bool_] = lower < upper
-        _, self.starts, self.rows, entries = highs.getColsEntries(width, self.every_column)
-        self.columns = np.repeat(self.every_column, np.diff(self.starts, append=len(entries)))
-        factors = np.ones(width, np.int64) if scales is None else np.array(scales)
-        self.scales: Integers = factors.astype(object)
-        self.entries = np.rint(entries * factors[self.columns]).astype(np.int64).astype(object)
+        self.right: Integers = lower.astype(np.int64).astype(object)
+        self.right[list(rows)] = [line.right for line in rows.values()]
+        self.row_units, self.column_units = _units(rows, height), _units(columns, width)
+
+        _, starts, in_row, entries = highs.getColsEntries(width, self.every_column)
+        in_column = np.repeat(self.every_column, np.diff(starts, append=len(entries)))
+        self._floats = in_row, in_column, entries
+        replaced = _marked(rows, height)[in_row] | _marked(columns, width)[in_column]
+        given = [(row, *entry) for row, line in rows.items() for entry in line.entries.items()]
+        given += [(row, at, a) for at, line in columns.items() for row, a in line.entries.items()]
+        exact = np.array([entry for entry in given if entry[2]], dtype=object).reshape(-1, 3)
+        self.rows = np.append(in_row[~replaced], exact[:, 0].astype(np.intp))
+        self.columns = np.append(in_column[~replaced], exact[:, 1].astype(np.intp))
+        self.entries: Integers = np.append(entries[~replaced].astype(np.int64), exact[:, 2])
 
     def at_upper(self, floats: Floats, basic: Indices) -> NDArray[np.bool_]:
         """Which variables are out of the basis at their upper bound."""
@@ -119,9 +136,16 @@ class _Model:
         return high
 
     def column_sums(self, weights: Integers) -> Integers:
-        """The rows, added up with these weights. No column may be empty."""
-        sums: Integers = np.add.reduceat(self.entries * weights[self.rows], self.starts)
+        """The rows, added up with these weights."""
+        used = (weights != 0)[self.rows]
+        sums = np.zeros(len(self.upper), dtype=object)
+        np.add.at(sums, self.columns[used], self.entries[used] * weights[self.rows[used]])
         return sums
+
+    def float_column_sums(self, weights: Floats) -> Floats:
+        """The rows as HiGHS holds them, added up with these weights."""
+        rows, columns, entries = self._floats
+        return np.bincount(columns, entries * weights[rows], len(self.upper)).astype(np.float64)
 
     def row_sums(self, weights: Integers) -> Integers:
         """The columns, added up with these weights."""
@@ -163,6 +187,18 @@ class _Model:
         keep = chosen[self.columns] & tight[self.rows]
         parts = self.rows[keep].tolist(), self.columns[keep].tolist(), self.entries[keep].tolist()
         return zip(*parts, strict=True)
+
+
+def _units(lines: Mapping[int, Line], size: int) -> Integers:
+    units = np.ones(size, dtype=object)
+    units[list(lines)] = [line.unit for line in lines.values()]
+    return units
+
+
+def _marked(lines: Mapping[int, Line], size: int) -> NDArray[np.bool_]:
+    marked = np.zeros(size, np.bool_)
+    marked[list(lines)] = True
+    return marked
 
 
 def _solved(
