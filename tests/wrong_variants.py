@@ -284,7 +284,7 @@ VARIANTS = [
             "paths",
             paths.branching_path,
             "preorder(root, children)",
-            "way_down(root, parent, candidate.farthest)",
+            "list(way_down(root, parent, candidate.farthest))",
         ),
         "paths.branching",
     ),

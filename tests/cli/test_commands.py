@@ -16,7 +16,8 @@ from cvrpmd.run import StageName
 
 def test_solve_prints_tours_cost_bound_and_gap(cli):
     done = cli("solve four.vrp")
-    assert (done.status, done.err) == (0, "")
+    assert (done.status, "the gap is large: --polish" in done.err) == (0, True)
+    assert cli("solve four.vrp --polish 0.1").err == ""
     labels = [line.split("  ")[0] for line in done.out.splitlines()]
     assert {"cost", "lower bound", "gap", "guarantee", "tour 1"} <= set(labels)
 

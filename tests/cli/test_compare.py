@@ -36,7 +36,7 @@ def test_the_same_code_ties_on_every_case_so_the_coins_are_the_same():
 
 
 def test_each_figure_is_that_of_solving_twice():
-    instance, own = cvrpmd.example(capacity=4), Stages(splitting=split_by_programme)
+    instance, own = cvrpmd.example(), Stages(splitting=split_by_programme)
     found = compare(instance, stages=own, examples=3, seed=4)
     lp = solve(instance).run.lp
     sides = Stages(lp=lambda _: lp), replace(own, lp=lambda _: lp)

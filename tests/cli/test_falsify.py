@@ -18,16 +18,14 @@ posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 
 # Wrong on every forest of more than one tree, and slow from then on, so that shrinking takes long.
 SLOW = """
-import os, time
+import glob, time
 from cvrpmd import stages
 from cvrpmd.records import Forest
 
 def forest(instance, uncovered):
     trees = stages.cheapest_forest(instance, uncovered).trees
-    if len(trees) > 1:
-        if os.path.exists("seen"):
-            time.sleep(60)
-        open("seen", "w").close()
+    if glob.glob("here/forest.*.json"):
+        time.sleep(60)
     return Forest(trees[:1])
 """
 

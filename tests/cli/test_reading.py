@@ -81,7 +81,7 @@ def test_solomons_format_gives_k_and_unrounded_distances(run, text):
     assert outcome.json["cost"] == pytest.approx(6 + 34**0.5)
     assert (outcome.json["instance"]["name"], outcome.json["instance"]["capacity"]) == ("S2", 2)
     assert "time windows" in outcome.err
-    assert "demands differ (7 to 10)" in run("exact f", f=text.replace("10", "7", 1)).err
+    assert "unequal demands, capacity 25" in run("exact f", f=text.replace("10", "7", 1)).out
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 from cvrpmd import api, exact, formats
 from cvrpmd.cli import falsify as falsify_command
-from cvrpmd.cli import signals
+from cvrpmd.cli import inputs, signals
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 each_signal = pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
@@ -74,7 +74,7 @@ def test_a_first_signal_while_writing_loses_nothing(cli, signal_before, name, co
 def test_with_nothing_to_keep_a_signal_ends_the_command_in_one_line(
     cli, signal_before, name, status
 ):
-    signal_before(formats, "read_instance", name)
+    signal_before(inputs, "read_as", name)
     done = cli("solve four.vrp")
     assert (done.status, done.out, done.err.count("\n")) == (status, "", 1)
 

@@ -79,7 +79,7 @@ def as_proved(ascending_paths, radial_bound, optimum_bounds):
 
 
 def test_the_search_refutes_a_stronger_bound_on_v_and_not_the_proved_one():
-    options = {"algorithm": NAME, "examples": 700, "workers": 1, "sizes": Sizes(clients=150)}
+    options = {"algorithm": NAME, "examples": 700, "workers": 1, "sizes": Sizes(clients=300)}
     found = falsify(claims=[too_strong, as_proved], keep_going=True, **options)
     assert [finding.claim for finding in found.counterexamples] == ["too-strong"]
     assert found.arose["as-proved"] > 100
@@ -91,11 +91,11 @@ def test_each_wrong_step_is_caught_by_its_claims(step):
 
 
 def test_its_own_lower_bound_is_used_where_it_is_the_best():
-    case = staircase(3, crowd=60).case(Run(NOWHERE, algorithm=NAME))
-    result = solve(case.instance, algorithm=NAME)
+    instance = Instance([[0, 2, 3, 3], [2, 0, 1, 1], [3, 1, 0, 2], [3, 1, 2, 0]], (0,), 4)
+    result = solve(instance, algorithm=NAME)
     value = result.run.record("ascending_paths").assignment.value
-    radial = case.instance.radial_share(case.instance.clients)
-    assert result.lower_bound == (value + 2 * radial) / 3 > max(radial, Fraction(31))
+    radial = instance.radial_share(instance.clients)
+    assert result.lower_bound == (value + 2 * radial) / 3 == Fraction(13, 3)  # lb = c_R = 4
     assert "(V + 2·lb)/3 (ours, not peer reviewed)" in result.summary()
     assert result.as_json()["certified"]["ratio"] == float(result.cost / result.lower_bound)
     assert (result.as_json()["guarantee"], bool(result.as_json()["caveat"])) == (3.6, True)

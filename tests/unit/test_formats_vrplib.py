@@ -173,10 +173,9 @@ def test_what_is_not_part_of_the_problem_gets_a_notice(read):
     assert notice.endswith("the fleet size, duration limits, time windows, PRIZE")
 
 
-def test_unequal_demands_need_a_capacity_and_then_get_a_notice(read):
+def test_unequal_demands_are_kept_or_with_a_capacity_dropped_with_a_notice(read):
     unequal = CLEAN.replace("3 2\n", "3 4\n")
-    with pytest.raises(InputError, match=r"demands differ \(2 to 4\).*--capacity 2"):
-        read(unequal)
+    assert (read(unequal).demands, read(unequal).capacity) == ((0, 2, 4), 7)
     assert "demands differ" in read(unequal, capacity=5).notices[0]
 
 
@@ -198,7 +197,7 @@ def test_unequal_demands_need_a_capacity_and_then_get_a_notice(read):
         (CLEAN.replace("-1", "-1\n2"), "line 16: '2' follows the -1"),
         (CLEAN.replace("EOF", "CAPACITY: 8"), "line 16: CAPACITY is repeated from line 4"),
         (CLEAN.replace("CAPACITY : 7", ""), "no capacity: pass --capacity"),
-        (CLEAN.replace(": 7", ": 1"), "capacity 1 is below the demand 2"),
+        (CLEAN.replace(": 7", ": 1"), "client 2 has the demand 2, above the capacity 1"),
         (CLEAN.replace("EUC_2D", "SPECIAL"), "line 3: .*'SPECIAL' is not one of"),
         (CLEAN.replace("EDGE_WEIGHT_TYPE", "COMMENT"), "no EDGE_WEIGHT_TYPE"),
         (CLEAN.replace("NODE_COORD_SECTION\n", ""), "line 5: '1 0 0' stands outside"),

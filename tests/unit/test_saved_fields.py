@@ -43,6 +43,7 @@ HARMLESS = {
     "a weaker bound on the LP, where another bound is no worse": r"lp\.lower_bound",
     "another offset that costs the same": r".*\.chosen",
     "a class or link that bounds the piece as well": r"splitting\..*\.(tall|link)$",
+    "another trunk that is just as dear": r"splitting\..*\.trunks\.nodes$",
     "a block or a preflow with nothing in it": r"(lp\.blocks|preflows|branchings)$",
     "leaving out the optimum, or tours that are not the answer": r"(optimum|solutions)$",
 }

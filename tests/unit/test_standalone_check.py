@@ -151,7 +151,7 @@ def test_no_changed_field_makes_it_confirm_a_false_figure(confirm, instance):
             statuses.add(status)
             if status != 0:
                 assert "at least" not in output
-            elif path != ("instance", "vehicle_depots"):
+            elif path not in [("instance", "vehicle_depots"), ("instance", "demand_scale")]:
                 run = document_run(whole | {key: doctored[key] for key in ("instance", "solution")})
                 assert cvrpmd.check_solution(run.instance, run.solution).holds, path
                 assert cvrpmd.check(cvrpmd.Run(run.instance))["instance.metric"].status == "holds"

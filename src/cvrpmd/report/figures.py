@@ -77,18 +77,18 @@ def paint(
     for layer in scene.layers:
         if isinstance(layer, Dots):
             pen.symbols(layer)
-    if len(instance.ids) <= _MOST_LABELLED or mark:
+    if len(layout.labels) <= _MOST_LABELLED or mark:
         crowded = np.flatnonzero(layout.crowded).tolist()
         pen.dots("moved apart", crowded, "o", 17, "#e9edf2", "none", zorder=0)
     edges = [edge for layer in scene.layers if isinstance(layer, Lines) for edge in layer.edges]
     pen.highlight({edge for edge in edges if set(edge) <= mark})
     pen.dots("offending", mark, "o", 14, "none", RED, zorder=6)
 
-    labelled = set(instance.depots[:_MOST_LABELLED])
-    for more in (mark, range(len(instance.ids))):
-        labelled.update(pen.known(more) if len(more) <= _MOST_LABELLED else ())
+    labelled = set(pen.known(instance.depots)[:_MOST_LABELLED])
+    for more in map(pen.known, (mark, layout.labels)):
+        labelled.update(more if len(more) <= _MOST_LABELLED else ())
     for node in sorted(labelled):
-        pen.label(node, str(instance.ids[node]), bold=node in instance.depots)
+        pen.label(node, layout.labels[node], bold=node in instance.depots)
 
     across, up = _half_sides(layout)
     axes.set(xlim=(-across, across), ylim=(-up, up), aspect="equal")
@@ -125,7 +125,9 @@ class _Pen:
         self.labels: list[Points] = []
 
     def known(self, nodes: Iterable[Node]) -> list[Node]:
-        return sorted(node for node in nodes if 0 <= node < len(self.layout.points))
+        """The places of those nodes that exist."""
+        first = self.layout.first
+        return sorted({first[node] for node in nodes if 0 <= node < len(first)})
 
     def lines(self, layer: Lines) -> None:
         style: dict[str, Any] = {
@@ -178,7 +180,9 @@ class _Pen:
     def label(self, node: Node, name: str, *, bold: bool) -> None:
         """The id, as plain text, on the side with the most room from edges, nodes and labels."""
         points = self.layout.points
-        obstacles = np.vstack([np.delete(points, node, axis=0), *self.taken[node], *self.labels])
+        obstacles = np.vstack(
+            [points[np.array(self.layout.first) != node], *self.taken[node], *self.labels]
+        )
         spots = points[node] + _LABEL_GAP * _SIDES
         best = int(cdist(spots, obstacles).min(axis=1, initial=2 * _LABEL_GAP).argmax())
         side = _SIDES[best]
@@ -204,7 +208,7 @@ class _Pen:
         """Straight edges, or arches where the nodes lie on a line."""
         along = np.linspace(0, 1, 21 if self.layout.flat else 2)[:, None]
         curves = []
-        for ends in map(self.known, edges):
+        for ends in map(list, dict.fromkeys(tuple(self.known(edge)) for edge in edges)):
             if len(ends) == 2:
                 start, end = self.layout.points[ends]
                 across = (end - start)[::-1] * (-1, 1)

@@ -160,6 +160,7 @@ def _stages(instance: Instance, layout: Layout, stages: dict[str, Scene]) -> Ite
         "The source has no coordinates, so the layout only approximates its distances.": (
             instance.coordinates is None
         ),
+        "A name with ×n stands for n nodes at one place.": len(layout.labels) < len(instance.ids),
         "Nodes that would hide each other are moved apart.": layout.crowded.any(),
         "The nodes lie on a line, so edges are drawn as arches.": layout.flat,
     }

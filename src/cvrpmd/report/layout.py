@@ -1,5 +1,7 @@
 """Where to draw each node. Floats are good enough here: nothing is judged on a picture."""
 
+import re
+from collections import Counter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,7 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from cvrpmd.instance import Instance
+from cvrpmd.instance import Instance, Node
+from cvrpmd.metric import Matrix
 
 Points: TypeAlias = NDArray[np.float64]
 
@@ -25,22 +28,46 @@ class Layout(NamedTuple):
         spacing: The room that a node has to itself.
         crowded: The nodes that were moved because they hid each other.
         flat: Whether the nodes lie on a line, so that straight edges would hide each other.
+        first: For each node, the first of those that are drawn as one place with it.
+        labels: What to write beside each such first node.
     """
 
     points: Points
     spacing: float
     crowded: NDArray[np.bool_]
     flat: bool
+    first: list[Node]
+    labels: dict[Node, str]
 
 
 def lay_out(instance: Instance) -> Layout:
     """The instance's own coordinates, or else a plane picture of its distances."""
     given = instance.coordinates
-    points = _fitted(np.array(given) if given else _embedded(instance))
+    first, labels = _places(instance)
+    shown = list(labels)
+    distances = instance.distances
+    if len(shown) < len(first):
+        distances = distances[np.ix_(shown, shown)]
+    points = _fitted(np.array(given) if given else _embedded(distances))
     spacing = min(0.07, 0.33 / len(points) ** 0.5)
     apart, crowded = _uncrowded(points, spacing)
     flat = _is_thin(points, 1 / 50) and _is_thin(apart, 1 / 5)
-    return Layout(_fitted(apart), spacing, crowded, flat)
+    rows = np.searchsorted(shown, first)
+    return Layout(_fitted(apart)[rows], spacing, crowded[rows], flat, first, labels)
+
+
+def _places(instance: Instance) -> tuple[list[Node], dict[Node, str]]:
+    """Nodes that the search has made as one crowd, b1 to b50, are one place: b ×50."""
+    leaders: dict[tuple[str, bool], Node] = {}
+    first, depots = [], set(instance.depots)
+    stems = [re.sub(r"^([A-Za-z]+)\d+$", r"\1", str(name)) for name in instance.ids]
+    for node, stem in enumerate(stems):
+        leader = leaders.setdefault((stem, node in depots), node)
+        first.append(node if instance.coordinates or instance.cost(node, leader) else leader)
+    return first, {
+        node: f"{stems[node]} ×{many}" if many > 1 else str(instance.ids[node])
+        for node, many in Counter(first).items()
+    }
 
 
 def _is_thin(points: Points, ratio: float) -> bool:
@@ -55,11 +82,11 @@ def _fitted(points: Points) -> Points:
     return fitted
 
 
-def _embedded(instance: Instance) -> Points:
+def _embedded(distances: Matrix) -> Points:
     """Classical scaling from landmarks, then stress majorisation if there are few nodes."""
-    size, unit = len(instance.ids), instance.distances.max() or 1
+    size, unit = len(distances), distances.max() or 1
     landmarks = np.unique(np.linspace(0, size - 1, _LANDMARKS).astype(int))
-    squares = (instance.distances[landmarks] / unit) ** 2
+    squares = (distances[landmarks] / unit) ** 2
     squares -= squares[:, landmarks].mean(axis=1, keepdims=True)
     squares -= squares.mean(axis=0)
     values, vectors = np.linalg.eigh(-squares[:, landmarks] / 2)
@@ -67,11 +94,11 @@ def _embedded(instance: Instance) -> Points:
     for axis, value in enumerate(values[::-1][:2]):
         if value > 1e-9:
             points[:, axis] = vectors[:, -1 - axis] @ squares / (-2 * np.sqrt(value))
-    if size > _MOST_TO_REFINE or not instance.distances.any():
+    if size > _MOST_TO_REFINE or not distances.any():
         return points
     # Stars and ultrametrics project many nodes to one place; the nudge lets them part.
     points += _spiral(size) * 1e-4
-    wanted = instance.distances / unit
+    wanted = distances / unit
     for _ in range(100):
         pull = wanted / np.maximum(cdist(points, points), 1e-12)
         points = (pull.sum(axis=1, keepdims=True) * points - pull @ points) / size

@@ -24,7 +24,7 @@ _MOST_COMPARISONS = 12
 _EVERY_PATTERN_UP_TO = 4  # coins
 _RANDOM_PATTERNS = 12
 _CONFIRMATIONS = 24
-_HAIR = Fraction(1, 2**40)
+_HAIR = Fraction(1, 2**200)  # finer than a float or a decimal can tell
 
 
 def observed_coins(

@@ -55,7 +55,8 @@ def branching_path(instance: Instance, candidate: Candidate) -> Path:
     """The path P(B) through B's clients from r to v. It costs at most 2·c(B) − c(r, v)."""
     root, parent = candidate.branching.root, candidate.branching.parent
     children = children_of(root, parent)
-    branch_last(children, way_down(root, parent, candidate.farthest))
+    if candidate.farthest in parent:  # where it is not, the claims blame the stage before
+        branch_last(children, way_down(root, parent, candidate.farthest))
     stops = preorder(root, children)[1:]
     # In the paper v is a leaf. If another preflow leads on from it, the walk comes back to it.
     stops.sort(key=lambda client: client == candidate.farthest)

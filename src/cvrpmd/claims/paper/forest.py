@@ -1,9 +1,10 @@
 """§2.2: the forest spans the uncovered clients and is as cheap as can be."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 
-from cvrpmd.claims.facts.graphs import adrift, edge_cost, minimum_forest_cost, trees_cost
+from cvrpmd.claims.facts.graphs import ROOTS, adrift, edge_cost, minimum_forest, trees_cost
 from cvrpmd.claims.language import Checks, claim, costs_exactly, just_these, no_nodes
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Forest, Sampling, Tree
@@ -50,6 +51,31 @@ def spans_the_uncovered(instance: Instance, sampling: Sampling, forest: Forest) 
 @claim("forest.minimal", "§2.2", "No such forest is cheaper, and costs are as stated")
 def is_minimal(instance: Instance, sampling: Sampling, forest: Forest) -> Checks:
     if sampling.uncovered:
-        cheapest = minimum_forest_cost(instance, sampling.uncovered)
-        yield costs_exactly(trees_cost(instance, forest.trees), cheapest, "c(F) and the least")
+        least = minimum_forest(instance, sampling.uncovered)
+        cost, cheapest = trees_cost(instance, forest.trees), sum(edge[0] for edge in least)
+        swap, nodes = _better_edge(instance, forest, least) if cost > cheapest else ("", ())
+        yield costs_exactly(cost, cheapest, f"c(F) and the least{swap}", nodes)
     yield from state_their_costs(instance, forest.trees)
+
+
+def _better_edge(
+    instance: Instance, forest: Forest, least: Sequence[tuple[int, Node, Node]]
+) -> tuple[str, tuple[Node, ...]]:
+    """An edge of a cheapest forest that closes a cycle with a dearer one, in words and as nodes."""
+    parent = {node: above for tree in forest.trees for node, above in tree.parent.items()}
+    roots = [node for node in range(len(instance.ids)) if node not in parent]
+
+    def way_up(node: Node) -> Iterator[Node]:
+        while node in parent:
+            yield node
+            node = parent[node]
+
+    for length, *ends in least:
+        cycle = set(way_up(ends[0])) ^ set(way_up(ends[1]))
+        dear = max(sorted(cycle), key=lambda node: instance.cost(node, parent[node]), default=None)
+        if dear is not None and instance.cost(dear, parent[dear]) > length:
+            near = min(roots, key=partial(instance.cost, max(ends)))
+            nodes = (dear, parent[dear], *(near if end == ROOTS else end for end in ends))
+            names = (instance.ids[node] for node in nodes)
+            return ": the edge {}–{} should give way to {}–{}".format(*names), nodes
+    return "", ()

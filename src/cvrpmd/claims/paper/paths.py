@@ -51,13 +51,27 @@ def are_disjoint(instance: Instance, sampling: Sampling) -> Checks:
     method=True,
 )
 def follow_the_draws(
-    candidates: Sequence[Candidate], draws: Sequence[Fraction], sampling: Sampling
+    instance: Instance,
+    candidates: Sequence[Candidate],
+    draws: Sequence[Fraction],
+    sampling: Sampling,
 ) -> Checks:
     yield equal(len(draws), len(candidates), "draws and branchings")
     yield equal(len(sampling.candidate_paths), len(candidates), "paths P(B) and branchings")
     yield equal(sum(not 0 <= number < 1 for number in draws), 0, "draws outside [0, 1)")
-    wrong = mismatches(sampling.sampled, _heavier(candidates, draws))
-    yield equal(wrong, 0, "branchings wrongly taken or left")
+    taken, due = Counter(sampling.sampled), Counter(_heavier(candidates, draws))
+    wrong = (taken - due) + (due - taken)
+    where, nodes = "branchings wrongly taken or left", []
+    if (index := min(wrong, default=-1)) in range(min(len(candidates), len(draws))):
+        branching, farthest = candidates[index].branching, candidates[index].farthest
+        nodes = [branching.root, *branching.parent]
+        fate = {0: "is left", 1: "is taken"}.get(taken[index], "is taken more than once")
+        where += (
+            f": number {index}, from {instance.ids[branching.root]} to {instance.ids[farthest]}, "
+            f"has the weight {float(branching.weight)} and the draw {float(draws[index])}, "
+            f"and {fate}"
+        )
+    yield equal(wrong.total(), 0, where, nodes)
 
 
 @claim(

@@ -1,10 +1,11 @@
 """The records that a test case is given, and the thresholds that they are built around."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
 from frozendict import frozendict
 
 from cvrpmd.constants import Constants
@@ -17,16 +18,22 @@ REMOTE = 10_000
 
 
 def mixture(instance: Instance, weighted: Sequence[tuple[Tour, Fraction]]) -> LpSolution:
-    """Weighted tours as a solution of the LP, each as two paths to its farthest client."""
+    """Weighted tours as a solution of the LP, each as two paths to its farthest client.
+
+    A tour that comes again goes to the next of its farthest clients, if several tie.
+    """
     flows: defaultdict[Arc, defaultdict[Arc, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     visits: defaultdict[Arc, defaultdict[Node, Fraction]] = defaultdict(
         lambda: defaultdict(Fraction)
     )
     value = trips = Fraction(0)
+    turns: Counter[Tour] = Counter()
     for tour, weight in weighted:
         depot, clients = tour.depot, tour.clients
         reach = [instance.cost(depot, client) for client in clients]
-        turn = reach.index(max(reach))
+        tied = np.flatnonzero(np.array(reach) == max(reach)).tolist()
+        turn = tied[turns[tour] % len(tied)]
+        turns[tour] += 1
         name = depot, clients[turn]
         for path in (clients[: turn + 1], clients[turn:][::-1]):
             for arc in pairwise((depot, *path)):

@@ -68,7 +68,7 @@ def lp_mixtures(dice: Dice, constants: Constants) -> Sketch:
         route = [dice.choice(sketch.depots[: dice.how_many(len(sketch.depots))]), *order]
         for _ in range(dice.choice([0, 0, dice.randrange(clients)])):
             route.insert(dice.randrange(len(route)), dice.choice(sketch.depots))
-        routes.append((dice.how_many(heaviest), tuple(route)))
+        routes += [(dice.how_many(heaviest), tuple(route))] * dice.choice([1, 1, 2])
     return dice.disguised(replace(sketch, start="branchings", mixture=tuple(routes)))
 
 
@@ -140,7 +140,8 @@ def staircase(steps: int, crowd: int) -> Sketch:
 
 def staircases(dice: Dice, constants: Constants) -> Sketch:
     """That family at several sizes, as it is and shaken."""
-    sketch = staircase(dice.spread(1, 12), dice.spread(1, 300))
+    steps = dice.spread(1, min(12, max(1, dice.sizes.clients // 50)))
+    sketch = staircase(steps, dice.how_many(max(1, min(500, dice.sizes.clients - 10 * steps))))
     if dice.chance(0.5):
         return sketch
     return dice.disguised(replace(sketch, capacity=dice.capacity(sketch.capacity)))
@@ -182,13 +183,18 @@ def _crowds(dice: Dice, clients: int) -> Sketch:
 
 
 def _hidden_cycles(dice: Dice, clients: int) -> Sketch:
-    """Tours of equal steps, and a tree of slightly shorter steps that leads away from them."""
+    """Tours of equal steps, and shorter steps that lead away from them: a tree, or a few chords."""
     clients = min(clients, 110)
     capacity = min(dice.sizes.capacity, dice.choice([clients, max(3, dice.spread(3, clients))]))
     step = 1000
     decoy = tree_metric(
         tree_shape(dice, clients + 1), [step - dice.choice([1, 10])] * (clients + 1)
     )
+    if dice.chance(0.5):
+        decoy = np.where(decoy > 0, clients * step, 0)
+        for _ in range(dice.randint(1, clients)):
+            tail, head = dice.sample(range(clients + 1), 2)
+            decoy[tail, head] = decoy[head, tail] = step - 1
     order = dice.sample(range(1, clients + 1), clients)
     for first in range(0, clients, capacity):
         for tail, head in pairwise([0, *order[first : first + capacity], 0]):

@@ -23,7 +23,7 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
     clients = dice.clients(12, 1500)
     if dice.chance(0.3):
         return dice.disguised(_over_any_metric(dice, clients, dice.capacity(clients), covered=40))
-    plot = _Plot(dice, dice.capacity(clients))
+    plot = _Plot(dice, dice.keen_capacity(clients, constants))
     plot.lay_paths(dice.how_many(min(clients // 3 + 1, 4000 // min(plot.capacity, 200))))
     hub = dice.choice(plot.roots)
     # How often the next group goes to the same hub, to a new root, and below what is there.
@@ -43,7 +43,7 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
 def leftovers(dice: Dice, constants: Constants) -> Sketch:
     """Input for splitting: long or many paths, many offsets, and trees of both classes."""
     clients = dice.clients(10, 1500)
-    capacity = dice.capacity(2 * clients)
+    capacity = dice.keen_capacity(2 * clients, constants)
     if min(capacity, clients) * clients > OFFSET_STEPS:
         if dice.chance(0.5):
             clients = isqrt(OFFSET_STEPS)
@@ -55,6 +55,8 @@ def leftovers(dice: Dice, constants: Constants) -> Sketch:
         plot = _Plot(dice, capacity)
         plot.lay_paths(dice.how_many(clients))
         roots = dice.sample(plot.roots, len(plot.roots))
+        if dice.chance(0.3):  # the depot's turn comes first
+            roots.sort(reverse=True)
         while roots and (room := clients - plot.clients) > 0:
             size = min(room, dice.group_size(capacity, constants), floor(constants.beta * capacity))
             # A tree that is one path is tall once it is longer than the way to its depot.
