@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
-from fractions import Fraction
 from functools import cached_property
 
 from cvrpmd.algorithms.catalogue import FAULTS, PARTS, scope_of
@@ -192,16 +191,18 @@ class _Sitting:
 def _weighed(claim: Claim, checks: Sequence[Inequality]) -> ClaimResult:
     if not checks:
         return _result(claim, "vacuous")
-    if broken := [check for check in checks if not check.holds]:
-        return _result(claim, "fails", len(checks), min(broken, key=lambda c: c.relative_slack))
-    return _result(claim, "holds", len(checks), min(checks, key=_room))
-
-
-def _room(check: Inequality) -> Fraction | int:
-    """Sorts the most telling comparison first: the tightest bound, then equations, then 0 = 0."""
-    if not (check.lhs or check.rhs):
-        return 4
-    return check.relative_slack if check.relation == "<=" else 3
+    # The worst violation, or else the tightest bound, an equation, or 0 = 0, in this order.
+    best, least = checks[0], (5, 1)
+    for check in checks:
+        left, right = check.as_integers()
+        room, side = right - left, max(abs(left), abs(right))
+        if check.relation == "==":
+            room = -abs(room) or 3 * side
+        if not side:
+            room, side = 4, 1
+        if room * least[1] < least[0] * side:
+            best, least = check, (room, side)
+    return _result(claim, "holds" if best.holds else "fails", len(checks), best)
 
 
 def _result(

@@ -36,7 +36,8 @@ class Inequality:
     @property
     def holds(self) -> bool:
         """Whether the relation is true."""
-        return self.lhs <= self.rhs if self.relation == "<=" else self.lhs == self.rhs
+        left, right = self.as_integers()
+        return left <= right if self.relation == "<=" else left == right
 
     @property
     def slack(self) -> Fraction:
@@ -46,7 +47,14 @@ class Inequality:
     @property
     def relative_slack(self) -> Fraction:
         """The slack over the larger side, or 0 if both sides are 0."""
-        return self.slack / (max(abs(self.lhs), abs(self.rhs)) or 1)
+        left, right = self.as_integers()
+        room = right - left if self.relation == "<=" else -abs(right - left)
+        return Fraction(room, max(abs(left), abs(right)) or 1)
+
+    def as_integers(self) -> tuple[int, int]:
+        """Both sides times one positive number. These compare far faster than fractions."""
+        (left, below), (right, under) = self.lhs.as_integer_ratio(), self.rhs.as_integer_ratio()
+        return left * under, right * below
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,19 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from itertools import permutations
+from operator import attrgetter
 from pathlib import Path
 
 import cvrpmd
 from cvrpmd import Solution, Stages, Tour, compare, solve, stages
 from cvrpmd.comparing.tally import Match
+from cvrpmd.records import Splitting
 from cvrpmd.testing import load_case
 from examples.my_pruning import split_by_programme
 from tests.builders import line
 
+COST = attrgetter("cost")
 DEARER = """
 from dataclasses import replace
 from cvrpmd import stages
@@ -35,8 +39,15 @@ def test_the_same_code_ties_on_every_case_so_the_coins_are_the_same():
     assert found.summary().splitlines()[-1].startswith("THE SAME COST")
 
 
+def in_the_best_order(instance, *arguments):
+    return Splitting.of(
+        min((Tour.through(instance, t.depot, way) for way in permutations(t.clients)), key=COST)
+        for t in split_by_programme(instance, *arguments).tours
+    )
+
+
 def test_each_figure_is_that_of_solving_twice():
-    instance, own = cvrpmd.example(), Stages(splitting=split_by_programme)
+    instance, own = cvrpmd.example(capacity=5), Stages(splitting=in_the_best_order)
     found = compare(instance, stages=own, examples=3, seed=4)
     lp = solve(instance).run.lp
     sides = Stages(lp=lambda _: lp), replace(own, lp=lambda _: lp)

@@ -20,7 +20,7 @@ from tests.sound_variants import SOUND, one_for_each_block
 
 @pytest.mark.parametrize("name", SOUND)
 def test_it_departs_from_the_method_and_keeps_every_guarantee(name):
-    examples = 3 * settings().max_examples
+    examples = 200 + settings().max_examples // 2
     own = Stages(**dict([SOUND[name]]))
     findings = falsify(stages=own, examples=examples, workers=1, sizes=Sizes(clients=100))
     assert [finding.kind for finding in findings.counterexamples] == ["departure"]

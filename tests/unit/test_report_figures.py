@@ -65,7 +65,7 @@ def test_a_cycle_is_drawn_as_it_is_and_unknown_nodes_are_dropped():
     run = Run(SQUARE, forest=Forest((tree,)), pruning=Pruning((step,), ()))
     assert drawn_edges(draw(run, "pruning"), SQUARE, "group") >= {frozenset({1, 3})}
     edges = drawn_edges(draw(run, "forest"), SQUARE, "tree")
-    assert edges == set(map(frozenset, [(1, 2), (2, 3), (3, 1), (4,)]))
+    assert edges == set(map(frozenset, [(1, 2), (2, 3), (3, 1)]))
 
 
 def test_a_stage_that_the_run_lacks_is_refused_by_name():

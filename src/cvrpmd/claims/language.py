@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from fractions import Fraction
+from functools import lru_cache
 from inspect import signature
 from numbers import Integral
 from typing import Any, TypeAlias
@@ -133,7 +134,12 @@ def _compared(
     return Inequality(_side(lhs), relation, _side(rhs), where, frozenset(nodes), is_cost)
 
 
+_whole = lru_cache(maxsize=4096)(Fraction)
+
+
 def _side(value: object) -> Fraction:
+    if type(value) is int:
+        return _whole(value)
     if isinstance(value, Fraction):
         return value
     if isinstance(value, int | Integral):  # NumPy's integers would overflow inside a Fraction
@@ -148,22 +154,31 @@ def no_nodes(instance: Instance, offenders: Iterable[Node], what: str) -> Inequa
     """The number of ``offenders`` is 0. A failure names the first few."""
     nodes = sorted(set(offenders))
     if not nodes:
-        return equal(0, 0, what)
+        return _none(what)
     known = [node for node in nodes if 0 <= node < len(instance.ids)]
     names = [str(instance.ids[n]) if n in known else f"position {n}" for n in nodes[:5]]
     return equal(len(nodes), 0, f"{what}: {', '.join(names)}{', …' * (len(nodes) > 5)}", known)
+
+
+@lru_cache(maxsize=4096)
+def _none(what: str) -> Inequality:
+    return equal(0, 0, what)
 
 
 def just_these(
     instance: Instance, found: Iterable[Node], wanted: Iterable[Node], where: str
 ) -> Checks:
     """``found`` lists each of ``wanted`` as often as that does, and nothing else."""
-    have, want = Counter(iter(found)), Counter(iter(wanted))  # a bare map would be read as counts
-    yield no_nodes(instance, want - have, f"missing from {where}")
-    yield no_nodes(instance, have - want, f"repeated or out of place in {where}")
+    have, want = sorted(found), sorted(wanted)
+    for more, less, what in (
+        (want, have, "missing from"),
+        (have, want, "repeated or out of place in"),
+    ):
+        offenders = () if have == want else Counter(more) - Counter(less)
+        yield no_nodes(instance, offenders, f"{what} {where}")
 
 
 def mismatches(found: Iterable[Hashable], wanted: Iterable[Hashable]) -> int:
     """How many items one of two multisets has and the other lacks."""
     have, want = Counter(found), Counter(wanted)
-    return (have - want).total() + (want - have).total()
+    return 0 if have.items() == want.items() else (have - want).total() + (want - have).total()

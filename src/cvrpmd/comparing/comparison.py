@@ -64,7 +64,7 @@ class Comparison(Tally):
 
     def summary(self, *, every_claim: bool = False) -> str:
         """What ``cvrpmd compare`` prints."""
-        row = "{:<24}{:>8}{:>12}{:>12}{:>12}{:>12}".format
+        row = "{:<24}{:>8}{:>14}{:>10}{:>14}{:>10}".format
         shown = list(self.shifts.items()) if every_claim else self.moved()[:_MOST_SHIFTS]
         table = [row("slack of", "cases", "mean before", "after", "least before", "after")]
         for name, shift in shown:

@@ -23,6 +23,7 @@ MOST_OUTCOMES = 256
 _MOST_COMPARISONS = 12
 _EVERY_PATTERN_UP_TO = 4  # coins
 _RANDOM_PATTERNS = 12
+_RANDOM_TOSSES = 120  # in all, since a stage with many coins is slow
 _CONFIRMATIONS = 24
 _HAIR = Fraction(1, 2**200)  # finer than a float or a decimal can tell
 
@@ -55,7 +56,8 @@ def _probes(weights: Sequence[Fraction]) -> Iterator[list[Fraction]]:
     if count <= _EVERY_PATTERN_UP_TO:
         patterns = list(product((True, False), repeat=count))
     else:
-        shares = (step / _RANDOM_PATTERNS for step in range(1, _RANDOM_PATTERNS))
+        steps = max(2, min(_RANDOM_PATTERNS, _RANDOM_TOSSES // count))
+        shares = (step / steps for step in range(1, steps))
         patterns += ([dice.random() < share for _ in weights] for share in shares)
     for pattern in patterns:
         coins = list(zip(weights, pattern, strict=True))

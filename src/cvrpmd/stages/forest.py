@@ -30,6 +30,7 @@ def cheapest_forest(instance: Instance, uncovered: frozenset[Node]) -> Forest:
         node, above = int(waiting[index]), int(nearest[index])
         root_of[node] = root_of[above]
         parents[root_of[node]][node] = above
-        waiting, distance, nearest = (np.delete(row, index) for row in (waiting, distance, nearest))
+        others = waiting != node
+        waiting, distance, nearest = waiting[others], distance[others], nearest[others]
         reached = [node]
     return Forest(tuple(Tree.of(instance, root, parents[root]) for root in sorted(parents)))

@@ -54,12 +54,10 @@ class Dice(Random):
         drawn = self.spread(least, top if self.chance(0.04) else max(least, near))
         return min(top, max(least, near) if self.chance(0.15) else drawn)
 
-    def keen_capacity(self, near: int, constants: Constants) -> int:
-        """Now and then a capacity at which βk only just reaches or misses a whole number."""
-        if self.chance(0.75):
-            return self.capacity(near)
-        side = self.choice([1, -1])
-        some = (self.capacity(near) for _ in range(self.spread(2, 200)))
+    def keen_capacity(self, constants: Constants) -> int:
+        """A capacity at which βk only just reaches or misses a whole number."""
+        side, top = self.choice([1, -1]), min(self.sizes.capacity, self.sizes.clients, 400)
+        some = (self.spread(3, max(3, top)) for _ in range(self.spread(5, 1000)))
         return min(some, key=lambda capacity: side * constants.beta * capacity % 1)
 
     def group_size(self, capacity: int, constants: Constants) -> int:

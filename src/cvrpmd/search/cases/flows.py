@@ -3,13 +3,13 @@
 from collections import defaultdict
 from fractions import Fraction
 from itertools import pairwise
-from operator import add
 
 from frozendict import frozendict
 from hypothesis import strategies as st
 
-from cvrpmd.instance import Instance
+from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Arc, LpSolution, Preflow
+from cvrpmd.search.cases.choices import between, pick, shuffled
 from cvrpmd.search.cases.inputs import mixture
 from cvrpmd.solution import Tour
 
@@ -17,16 +17,23 @@ from cvrpmd.solution import Tour
 @st.composite
 def preflows(draw: st.DrawFn, *, min_nodes: int = 1, max_nodes: int = 8) -> Preflow:
     """Preflows from node 0, with any K. Each is a sum of walks from the root and of cycles."""
-    node = st.integers(0, max(draw(st.integers(min_nodes, max_nodes)) for _ in range(2)) - 1)
-    denominators = st.sampled_from(draw(st.sampled_from([[1], [1, 2, 3], [7, 10**9 + 7]])))
-    amounts = st.builds(Fraction, st.integers(1, 4), denominators)
-    stretch = st.lists(node, min_size=1, max_size=max_nodes, unique=True)
-    parts = st.tuples(st.builds(add, stretch, stretch), st.booleans(), amounts)
+    size = max(between(draw, min_nodes, max_nodes) for _ in range(2))
+    denominators = pick(draw, [[1], [1, 2, 3], [7, 10**9 + 7]])
+
+    def amount() -> Fraction:
+        return Fraction(between(draw, 1, 4), pick(draw, denominators))
+
+    def stretch() -> list[Node]:
+        waiting = list(range(size))
+        length = min(between(draw, 1, size), between(draw, 1, size + 2))
+        return [waiting.pop(between(draw, 0, len(waiting) - 1)) for _ in range(length)]
+
     flow: defaultdict[Arc, Fraction] = defaultdict(Fraction)
-    for stops, closed, amount in draw(st.lists(parts, max_size=6)):
-        for arc in pairwise([stops[-1] if closed else 0, *stops]):
-            flow[arc] += amount
-    return Preflow(0, frozendict(flow), draw(st.sampled_from([1, 0, 3, 10])) * draw(amounts))
+    for _ in range(between(draw, 0, 6)):
+        stops, each = stretch() + stretch(), amount()
+        for arc in pairwise([pick(draw, [0, stops[-1]]), *stops]):
+            flow[arc] += each
+    return Preflow(0, frozendict(flow), pick(draw, [1, 0, 3, 10]) * amount())
 
 
 @st.composite
@@ -46,15 +53,15 @@ def weighted_solutions(
     mixed = max(draw(st.integers(1, max_mixed)) for _ in range(2))
     shares = [draw(st.integers(1, 6)) for _ in range(mixed)]
     # Full tours from one depot often share a block, and only then do its branchings fork.
-    depots = st.sampled_from(instance.depots[: draw(st.integers(1, len(instance.depots)))])
-    spare = st.integers(0, instance.capacity - 1) if draw(st.booleans()) else st.just(0)
+    depots = instance.depots[: between(draw, 1, len(instance.depots))]
+    spare = pick(draw, [0, instance.capacity - 1])
     solutions = []
     for share in shares:
         tours = []
-        waiting = draw(st.permutations(instance.clients))
+        waiting = shuffled(draw, instance.clients)
         while waiting:
-            size = instance.capacity - draw(spare)
-            tours.append(Tour.through(instance, draw(depots), waiting[:size]))
+            size = instance.capacity - between(draw, 0, spare)
+            tours.append(Tour.through(instance, pick(draw, depots), waiting[:size]))
             waiting = waiting[size:]
         solutions.append((share, tours))
     return solutions

@@ -1,6 +1,7 @@
 """Instances on nine kinds of metric. Small ranges make ties and zero distances common."""
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import combinations
 from typing import Protocol
 
@@ -9,6 +10,9 @@ from hypothesis import strategies as st
 
 from cvrpmd.instance import Instance
 from cvrpmd.metric import MAX_DISTANCE, Matrix, closure
+from cvrpmd.search.cases.choices import between, shuffled
+
+_RANGES = st.sampled_from([st.integers(0, top) for top in (3, 20, 1000)])
 
 
 class InstanceStrategy(Protocol):
@@ -29,6 +33,7 @@ class InstanceStrategy(Protocol):
 def _instance_strategy(distances: Callable[[st.DrawFn, int, int], Matrix]) -> InstanceStrategy:
     """From a function that draws a metric, given the numbers of depots and of all nodes."""
 
+    @cache
     def strategy(
         *,
         min_clients: int = 0,
@@ -67,7 +72,7 @@ def graph_metric(size: int, edges: Iterable[tuple[int, int, int]]) -> Matrix:
 
 
 def _lengths(draw: st.DrawFn) -> st.SearchStrategy[int]:
-    return st.integers(0, draw(st.sampled_from([3, 20, 1000])))
+    return draw(_RANGES)
 
 
 def _points(draw: st.DrawFn, size: int, dimension: int = 2) -> Matrix:
@@ -86,8 +91,8 @@ def _euclidean(points: Matrix) -> Matrix:
 
 
 def _tree_edges(draw: st.DrawFn, size: int) -> list[tuple[int, int, int]]:
-    order, length = draw(st.permutations(range(size))), _lengths(draw)
-    return [(order[i], order[draw(st.integers(0, i - 1))], draw(length)) for i in range(1, size)]
+    order, length = shuffled(draw, range(size)), _lengths(draw)
+    return [(order[i], order[between(draw, 0, i - 1)], draw(length)) for i in range(1, size)]
 
 
 @_instance_strategy
@@ -117,22 +122,22 @@ def tree_instances(draw: st.DrawFn, depots: int, size: int) -> Matrix:
 @_instance_strategy
 def graph_instances(draw: st.DrawFn, depots: int, size: int) -> Matrix:
     """Shortest paths in a connected weighted graph."""
-    node = st.integers(0, size - 1)
-    chords = st.lists(st.tuples(node, node, _lengths(draw)), max_size=2 * size)
-    return graph_metric(size, _tree_edges(draw, size) + draw(chords))
+    node, length = st.integers(0, size - 1), _lengths(draw)
+    chords = [(draw(node), draw(node), draw(length)) for _ in range(between(draw, 0, size + 2))]
+    return graph_metric(size, _tree_edges(draw, size) + chords)
 
 
 @_instance_strategy
 def one_two_instances(draw: st.DrawFn, depots: int, size: int) -> Matrix:
     """Every distance is 1 or 2."""
-    pairs = combinations(range(size), 2)
-    return graph_metric(size, [(*pair, 1 + draw(st.booleans())) for pair in pairs])
+    pairs, coin = combinations(range(size), 2), st.booleans()
+    return graph_metric(size, [(*pair, 1 + draw(coin)) for pair in pairs])
 
 
 @_instance_strategy
 def ultrametric_instances(draw: st.DrawFn, depots: int, size: int) -> Matrix:
     """The largest gap between two nodes of a row, so that c(u, w) ≤ max(c(u, v), c(v, w))."""
-    order, length = draw(st.permutations(range(size))), _lengths(draw)
+    order, length = shuffled(draw, range(size)), _lengths(draw)
     gaps = [draw(length) for _ in range(size - 1)]
     pairs = combinations(range(size), 2)
     return graph_metric(size, [(order[i], order[j], max(gaps[i:j])) for i, j in pairs])
@@ -169,6 +174,7 @@ KINDS = (
 )
 
 
+@cache  # building a strategy takes longer than drawing from it
 def instances(
     *,
     min_clients: int = 0,

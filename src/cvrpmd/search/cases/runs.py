@@ -1,6 +1,7 @@
 """Small test cases, drawn by Hypothesis: runs that hold only the input of their first stage."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ from cvrpmd.constants import Constants
 from cvrpmd.instance import Instance
 from cvrpmd.records import Preflow
 from cvrpmd.run import Run
+from cvrpmd.search.cases.choices import pick
 from cvrpmd.search.cases.flows import preflows, weighted_solutions
 from cvrpmd.search.cases.inputs import leftover_pruning, sampling_of
 from cvrpmd.search.cases.metrics import instances
@@ -44,11 +46,12 @@ def bare_preflows(constants: Constants) -> st.SearchStrategy[Run]:
     return st.builds(preflow_case, preflows(), st.just(constants))
 
 
+@cache
 @st.composite
 def _perhaps_nearly_tied(draw: st.DrawFn, max_clients: int) -> Instance:
     """Now and then all distances are raised alike, until a float cannot tell them apart."""
     instance = draw(instances(max_clients=max_clients))
-    rise = draw(st.sampled_from([0, 0, 0, 0, 10**17])) * uniform(len(instance.ids)).distances
+    rise = pick(draw, [0, 0, 0, 0, 10**17]) * uniform(len(instance.ids)).distances
     return replace(instance, distances=instance.distances + rise)
 
 

@@ -7,6 +7,7 @@ first, with sizes and costs near those thresholds, and the metric is made to fit
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cache
 from math import ceil, floor
 
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 from cvrpmd.constants import PAPER, Constants
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Forest, Path, Tree
+from cvrpmd.search.cases.choices import between, pick, shuffled
 from cvrpmd.search.cases.inputs import REMOTE, may_be_left, self_paying_cost
 from cvrpmd.search.cases.metrics import graph_metric, instances
 
@@ -21,17 +23,16 @@ from cvrpmd.search.cases.metrics import graph_metric, instances
 @st.composite
 def paths_on(draw: st.DrawFn, instance: Instance) -> tuple[Path, ...]:
     """Disjoint paths through some of the clients."""
-    waiting = draw(st.permutations(instance.clients))
+    waiting = shuffled(draw, instance.clients)
     paths = []
-    for size in draw(st.lists(st.integers(1, 6), max_size=3)):
+    for size in [between(draw, 1, 6) for _ in range(between(draw, 0, 3))]:
         if waiting:
-            paths.append(
-                Path.through(instance, draw(st.sampled_from(instance.depots)), waiting[:size])
-            )
+            paths.append(Path.through(instance, pick(draw, instance.depots), waiting[:size]))
             waiting = waiting[size:]
     return tuple(paths)
 
 
+@cache
 def forests(
     constants: Constants = PAPER, *, max_capacity: int = 100
 ) -> st.SearchStrategy[tuple[Instance, tuple[Path, ...], Forest]]:
@@ -47,6 +48,7 @@ def forests(
     )
 
 
+@cache
 @st.composite
 def paths_with_trees(
     draw: st.DrawFn, constants: Constants = PAPER, *, max_capacity: int = 100
@@ -55,14 +57,14 @@ def paths_with_trees(
 
     Clients of the trees that are not listed as uncovered count as served already.
     """
-    either = _random_forests(max_capacity) | _designed_forests(
-        constants, max_capacity, crowded=False
+    designed = _designed_forests(constants, max_capacity, crowded=False)
+    instance, paths, forest = draw(
+        designed if draw(st.booleans()) else _random_forests(max_capacity)
     )
-    instance, paths, forest = draw(either)
     trees = []
     for tree in forest.trees:
         nodes = sorted(tree.uncovered, reverse=draw(st.booleans()))
-        holes = draw(st.sets(st.sampled_from(nodes), max_size=2))
+        holes = {pick(draw, nodes) for _ in range(between(draw, 0, 2))}
         nodes = [node for node in nodes if node not in holes]
         while not may_be_left(instance, constants, tree.cost, nodes):
             nodes.pop()
@@ -70,6 +72,7 @@ def paths_with_trees(
     return instance, paths, tuple(trees)
 
 
+@cache
 @st.composite
 def _random_forests(
     draw: st.DrawFn, max_capacity: int
@@ -80,7 +83,7 @@ def _random_forests(
     parent = {}
     for client in instance.clients:
         if client not in placed:
-            parent[client] = draw(st.sampled_from(placed[::-1]))
+            parent[client] = pick(draw, placed[::-1])
             placed.append(client)
     return instance, paths, _forest(instance, parent)
 
@@ -131,72 +134,75 @@ class _Arm:
             nodes.append(plot.hang(upper, step, depot, max(remoteness, 0)))
 
 
-@st.composite
-def _arms(draw: st.DrawFn, size: int, threshold: Fraction) -> _Arm:
-    """Arms of any shape, which cost up to a little more than the threshold."""
-    cost = threshold * draw(st.integers(0, 110)) / 100
+def _arm(draw: st.DrawFn, size: int, threshold: Fraction) -> _Arm:
+    """An arm of any shape, which costs up to a little more than the threshold."""
+    cost = threshold * between(draw, 0, 110) / 100
     return _Arm(
         size,
         cost,
-        branches=draw(st.sampled_from([1, size, 2, 3])),
-        stem=Fraction(draw(st.sampled_from([0, 0, 0, 1, 3, 4])), 4),
-        remoteness=max(0, REMOTE + draw(st.sampled_from([0, 0, -1, 1])) * floor(cost / 4)),
-        drift=draw(st.booleans()),
+        branches=pick(draw, [1, size, 2, 3]),
+        stem=Fraction(pick(draw, [0, 0, 0, 1, 3, 4]), 4),
+        remoteness=max(0, REMOTE + pick(draw, [0, 0, -1, 1]) * floor(cost / 4)),
+        drift=pick(draw, [False, True]),
     )
 
 
-def _critical_arms(size: int, threshold: Fraction) -> st.SearchStrategy[_Arm]:
-    """Stars just below the threshold. Shortcuts save least on a star, so bounds are tightest."""
-    shares = st.integers(0, 40).map(lambda less: 1 - Fraction(less, 100))
-    costs = shares.map(lambda share: threshold * share)
-    return st.builds(_Arm, st.just(size), costs, st.just(size), drift=st.booleans())
+def _critical_arm(draw: st.DrawFn, size: int, threshold: Fraction) -> _Arm:
+    """A star just below the threshold. Shortcuts save least on a star, so bounds are tightest."""
+    cost = threshold * (100 - between(draw, 0, 40)) / 100
+    return _Arm(size, cost, size, drift=pick(draw, [False, True]))
 
 
+@cache
 @st.composite
 def _designed_forests(
     draw: st.DrawFn, constants: Constants, max_capacity: int, *, crowded: bool
 ) -> tuple[Instance, tuple[Path, ...], Forest]:
     """If ``crowded``, arms of about half the capacity meet at one hub; else they are spread out."""
+
+    def within(*ranges: tuple[int, int]) -> int:
+        return between(draw, *pick(draw, ranges))
+
     # From k = 12 on, a group of k/2 and one of up to βk can be too large to merge: Case 2.
-    low, high = draw(st.sampled_from([(3, 12), (12, 24), (12, 24), (17, 40), (17, max_capacity)]))
-    capacity = draw(st.integers(min(low, max_capacity), min(high, max_capacity)))
-    depots = draw(st.integers(1, 3))
+    low, high = pick(draw, [(3, 12), (12, 24), (12, 24), (17, 40), (17, max_capacity)])
+    capacity = between(draw, min(low, max_capacity), min(high, max_capacity))
+    depots = between(draw, 1, 3)
     plot = _Plot(depots, depots, [(0, depot, 4 * REMOTE) for depot in range(1, depots)])
-    depot = st.integers(0, depots - 1)
 
     routes = []
-    for size in draw(st.lists(st.integers(1, 2 if crowded else min(capacity + 2, 12)), max_size=4)):
-        stops = [home := draw(depot)]
-        step = draw(st.sampled_from([0, 1, 30, 400])) * REMOTE // 1000
-        for index in range(size):
+    for _ in range(between(draw, 0, 4)):
+        stops = [home := between(draw, 0, depots - 1)]
+        step = pick(draw, [0, 1, 30, 400]) * REMOTE // 1000
+        for index in range(between(draw, 1, 2 if crowded else min(capacity + 2, 12))):
             stops.append(plot.add(stops[-1], step if index else REMOTE, home, REMOTE))
         routes.append(stops)
-    roots = st.sampled_from(range(plot.size)[::-1])
+    roots = range(plot.size)[::-1]
 
     half = capacity // 2
     largest = max(1, ceil(constants.beta * capacity) - 1)  # that need not pay for its own tour
-    over_half = st.integers(min(half + 1, largest), largest)
+    over_half = min(half + 1, largest), largest
     if crowded:
-        home, hub = draw(depot), draw(roots)
-        for _ in range(draw(st.integers(hub < depots, 2))):
+        home, hub = between(draw, 0, depots - 1), pick(draw, roots)
+        for _ in range(between(draw, hub < depots, 2)):
             hub = plot.hang(hub, REMOTE * (hub < depots), home, REMOTE)
-        first = draw(over_half | st.just(min(capacity + 1 - half, largest)))
+        just_too_many = min(capacity + 1 - half, largest)
+        first = within(over_half, (just_too_many, just_too_many))
         least = min(capacity + 1 - first, largest)
-        fitting = st.integers(least, largest)
-        sizes = [first, draw(st.just(least) | fitting)]
-        sizes += draw(st.lists(fitting | st.integers(1, capacity), max_size=2))
-        kind = draw(st.sampled_from([_arms, _critical_arms]))
+        sizes = [first, within((least, least), (least, largest))]
+        sizes += [within((least, largest), (1, capacity)) for _ in range(between(draw, 0, 2))]
+        kind = pick(draw, [_arm, _critical_arm])
         for size in sizes:
-            draw(kind(size, self_paying_cost(constants, size, capacity))).hang(plot, hub, home)
+            kind(draw, size, self_paying_cost(constants, size, capacity)).hang(plot, hub, home)
     else:
-        near = st.sampled_from(sorted({1, half, half + 1, largest, largest + 1, capacity}))
-        for size in draw(
-            st.lists(over_half | st.integers(1, largest) | near, min_size=1, max_size=4)
-        ):
-            # A tree that is one path is tall once it is longer than the way to its depot.
-            arms = _arms(size, Fraction(2 * REMOTE))
-            arm = draw(arms | _critical_arms(size, self_paying_cost(constants, size, capacity)))
-            arm.hang(plot, draw(roots | depot | st.integers(0, plot.size - 1)), draw(depot))
+        marks = sorted({1, half, half + 1, largest, largest + 1, capacity})
+        for _ in range(between(draw, 1, 4)):
+            size = within(over_half, (1, largest)) if between(draw, 0, 2) else pick(draw, marks)
+            if between(draw, 0, 1):
+                arm = _critical_arm(draw, size, self_paying_cost(constants, size, capacity))
+            else:  # a tree that is one path is tall once it is longer than the way to its depot
+                arm = _arm(draw, size, Fraction(2 * REMOTE))
+            hub = pick(draw, pick(draw, [roots, range(depots), range(plot.size)]))
+            arm.hang(plot, hub, between(draw, 0, depots - 1))
 
     instance = Instance(graph_metric(plot.size, plot.edges), tuple(range(depots)), capacity)
     paths = tuple(Path.through(instance, stops[0], stops[1:]) for stops in routes)

@@ -56,6 +56,9 @@ def lp_mixtures(dice: Dice, constants: Constants) -> Sketch:
     """Feasible LP solutions with many blocks, long tours, deep forks and weights of any size."""
     clients = dice.clients(3, 240)
     sketch = scattered(dice, clients, dice.capacity(clients))
+    if dice.chance(0.2):  # all clients tie for the farthest
+        roots, far = len(sketch.depots), int(sketch.distances.max())
+        sketch.distances[:roots, roots:] = sketch.distances[roots:, :roots] = far
     longest = min(clients, sketch.capacity)
     # Tours that share a block are slow to decompose, so long ones are few.
     mixed = dice.spread(1, max(2, min(16, 600 // clients, 60 // longest)))

@@ -23,7 +23,9 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
     clients = dice.clients(12, 1500)
     if dice.chance(0.3):
         return dice.disguised(_over_any_metric(dice, clients, dice.capacity(clients), covered=40))
-    plot = _Plot(dice, dice.keen_capacity(clients, constants))
+    if dice.chance(0.2):
+        return dice.disguised(_at_beta(dice, constants))
+    plot = _Plot(dice, dice.capacity(clients))
     plot.lay_paths(dice.how_many(min(clients // 3 + 1, 4000 // min(plot.capacity, 200))))
     hub = dice.choice(plot.roots)
     # How often the next group goes to the same hub, to a new root, and below what is there.
@@ -40,10 +42,20 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
     return dice.disguised(plot.sketch())
 
 
+def _at_beta(dice: Dice, constants: Constants) -> Sketch:
+    """One or two groups that cost next to nothing, as close to βk in size as can be."""
+    plot = _Plot(dice, dice.keen_capacity(constants))
+    plot.lay_paths(1)
+    for _ in range(dice.choice([1, 1, 2])):
+        size = floor(constants.beta * plot.capacity) + dice.choice([0, 0, 1])
+        plot.hang(plot.roots[-1], max(1, size), Fraction(dice.choice([0, dice.spread(1, _FAR)])))
+    return plot.sketch()
+
+
 def leftovers(dice: Dice, constants: Constants) -> Sketch:
     """Input for splitting: long or many paths, many offsets, and trees of both classes."""
     clients = dice.clients(10, 1500)
-    capacity = dice.keen_capacity(2 * clients, constants)
+    capacity = dice.capacity(2 * clients)
     if min(capacity, clients) * clients > OFFSET_STEPS:
         if dice.chance(0.5):
             clients = isqrt(OFFSET_STEPS)
