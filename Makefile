@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint deep mutation
+.PHONY: run test lint formal deep mutation
 
 run: .venv/installed-run
 	@$(BIN)/cvrpmd verify
@@ -14,6 +14,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src benchmarks examples/far_clients.py examples/my_pruning.py examples/my_algorithm.py
 	$(BIN)/lint-imports
+
+# The Coq proofs. Only this target needs Coq.
+formal:
+	bash proofs_checks/coq/check.sh build/coq
 
 # Twenty times as many examples, really random, and then a search with a random seed.
 deep: .venv/installed-test

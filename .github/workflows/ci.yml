@@ -19,11 +19,10 @@ jobs:
     strategy:
       matrix:
         python: ["3.11", "3.13"]
+    # Debian 12 has Coq 8.16, and there .ci/run may install it.
+    container: python:${{ matrix.python }}-bookworm
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: ${{ matrix.python }}
       - run: bash .ci/run
 
   deep:

@@ -1,0 +1,69 @@
+(** * The hypotheses can be met: each theorem, applied to an instance *)
+
+From Cvrp Require Import Certificates.
+From Cvrp Require Theorems.
+
+Definition manhattan (points : list (Z * Z)) : list (list Z) :=
+  map (fun p => map (fun q => Z.abs (fst p - fst q) + Z.abs (snd p - snd q)) points) points.
+
+Ltac compute_it := vm_compute; easy.
+
+(** Two depots, seven clients and k = 3. Two paths skip two clients. *)
+Module AscendingPaths.
+  Definition points := [(0, 0); (12, 0); (8, 4); (9, 5); (1, 6); (12, 4); (7, 3); (1, 5); (7, 4)].
+  Open Scope nat_scope.
+  #[local] Instance town : instance := of_matrix (manhattan points) [0; 1] 3.
+  Example ok : valid town.
+  Proof. apply is_valid_sound. compute_it. Qed.
+
+  Definition P := [(1, [5; 2; 8]); (0, [7; 4])].
+  Definition U := [3; 6].
+  Definition F := of_trees [Node 2 [Node 3 []]; Node 8 [Node 6 []]].
+  Definition F0 := of_trees
+    [Node 0 [Node 7 [Node 4 []]]; Node 1 [Node 5 [Node 2 [Node 3 []; Node 8 [Node 6 []]]]]].
+  Definition solution := [(0, [4; 7]); (1, [2; 8; 6]); (1, [3; 5])].
+
+  Example P_is_least : least_assignment P U.
+  Proof. apply (is_least_sound (ok := ok) _ _ [0; 0; 2; 0; 0; 0; 2; 4; 0]%Z). compute_it. Qed.
+
+  Example F_is_cheapest : cheapest_forest (depots ++ served P) U F.
+  Proof. apply (is_cheapest_sound _ _ _ [([3], 2%Z); ([6], 1%Z)]). compute_it. Qed.
+
+  Example F0_is_cheapest : cheapest_forest depots clients F0.
+  Proof.
+    apply (is_cheapest_sound _ _ _ (combine
+      [[4]; [7]; [4; 7]; [2]; [6]; [8]; [2; 6; 8]; [3]; [2; 3; 6; 8]; [5]]
+      [1; 1; 5; 1; 1; 1; 1; 2; 2; 4]%Z)). compute_it.
+  Qed.
+
+  Example solution_is_feasible : feasible solution.
+  Proof. apply is_feasible_sound. compute_it. Qed.
+
+  Example answer : ascending_paths P F F0 = [(1, [5; 2]); (1, [3; 8; 6]); (0, [7; 4])].
+  Proof. compute_it. Qed.
+  Close Scope nat_scope.
+
+  Example costs : map cost [ascending_paths P F F0; tree_splitting F0; solution] = [50; 54; 48].
+  Proof. compute_it. Qed.
+
+  Example lemma_1_applies : 2 * sum D clients <= 3 * cost solution.
+  Proof. exact (Theorems.lemma_1 _ ok _ solution_is_feasible). Qed.
+
+  Example prices_applies :
+    exists xs w, incl xs clients /\ In w (above 8%nat) /\ dearest_edge 8%nat xs w <= 4.
+  Proof. apply (Theorems.prices _ ok). compute_it. Qed.
+
+  Example path_splitting_applies :
+    3 * cost (split_optimally clients) <= 3 * (2 * walk O clients) + 2 * sum D clients.
+  Proof. apply (Theorems.path_splitting _ ok). now left. Qed.
+
+  Example tree_splitting_applies : cost (tree_splitting F0) <= 4 * cost solution.
+  Proof. apply (Theorems.tree_splitting _ ok _ F0_is_cheapest), solution_is_feasible. Qed.
+
+  Example ratio_3_6_applies :
+    feasible (ascending_paths P F F0) /\ 5 * cost (ascending_paths P F F0) <= 18 * cost solution.
+  Proof.
+    destruct (Theorems.ratio_3_6 _ ok _ _ _ _ P_is_least F_is_cheapest F0_is_cheapest).
+    auto using solution_is_feasible.
+  Qed.
+End AscendingPaths.

@@ -1,0 +1,244 @@
+(** * What is proved
+
+    This file holds every definition that the theorems mention, and their statements. It is all
+    that a reader has to believe: Theorems.v proves each statement, and Coq checks the proofs.
+    Sections and lemmas are numbered as in Friggstad and Mömke, arXiv:2510.05321.
+
+    To read it:
+    - [f x y] is f(x, y), [fun x => e] is x ↦ e, and [A -> B] is "if A then B".
+    - [nat], [Z] and [Q] are ℕ, ℤ and ℚ, all exact. A mark such as [%nat] says which is meant.
+    - [[]] is the empty list, [x :: xs] puts x in front, and [xs ++ ys] concatenates.
+    - [firstn n] and [skipn n] keep and drop the first n items; [seq a n] is a, …, a + n − 1.
+    - [flat_map f xs] concatenates the lists f(x). [fst] and [snd] are the halves of a pair.
+    - [Permutation xs ys]: the same items, each as often. [NoDup xs]: no item twice.
+    - [<?], [<=?] and [=?] are comparisons that a program makes. A [Fixpoint] is recursive. *)
+
+From Coq Require Export List Permutation Sorted Bool QArith ZArith.
+Export ListNotations.
+Open Scope Z_scope.
+
+(** Σ f(x) over a list. *)
+Definition sum {A} (f : A -> Z) : list A -> Z :=
+  fix total xs := match xs with [] => 0 | x :: rest => f x + total rest end.
+
+(** The first item with the least f, or [default] if there are no items. *)
+Fixpoint argmin {A} (f : A -> Z) (default : A) (xs : list A) : A :=
+  match xs with
+  | [] => default
+  | x :: rest => let y := argmin f x rest in if f x <=? f y then x else y
+  end.
+
+(** ** The problem (§1.1) *)
+
+Notation node := nat (only parsing).
+
+Class instance := { depots : list node; clients : list node; c : node -> node -> Z; k : nat }.
+
+(** Distinct nodes may be at distance 0. Asking for a metric on all numbers loses nothing: let a
+    number that names no node be a copy of some node, as [of_matrix] in Certificates.v does. *)
+Class valid (inst : instance) : Prop := {
+  some_depot : depots <> [];
+  distinct : NoDup (depots ++ clients);
+  k_positive : (1 <= k)%nat;
+  c_self : forall u, c u u = 0;
+  c_symmetric : forall u v, c u v = c v u;
+  c_triangle : forall u v w, c u w <= c u v + c v w }.
+
+(** A tour or a path: a depot, and the clients in order. *)
+Notation route := (node * list node)%type (only parsing).
+Definition served (S : list route) : list node := flat_map snd S.
+
+Definition mem (v : node) (xs : list node) : bool := existsb (Nat.eqb v) xs.
+
+(** A rooted tree. [nodes] lists it in the order of a walk around it. *)
+Inductive tree := Node (v : node) (below : list tree).
+Definition root (T : tree) := let (v, _) := T in v.
+Definition children (T : tree) := let (_, Ts) := T in Ts.
+Fixpoint nodes (T : tree) : list node := let (v, Ts) := T in v :: flat_map nodes Ts.
+
+(** A forest F says which subtrees hang from each root r. The tree of r is [Node r (F r)]. *)
+Definition forest := node -> list tree.
+
+Section Definitions.
+Context {inst : instance}.
+
+(** The cost of going from u through xs, and of going from u through xs to w. *)
+Fixpoint walk (u : node) (xs : list node) : Z :=
+  match xs with [] => 0 | x :: rest => c u x + walk x rest end.
+Fixpoint way (u : node) (xs : list node) (w : node) : Z :=
+  match xs with [] => c u w | x :: rest => c u x + way x rest w end.
+
+Definition path_cost (P : route) : Z := walk (fst P) (snd P).
+Definition tour_cost (t : route) : Z := way (fst t) (snd t) (fst t).
+Definition cost (S : list route) : Z := sum tour_cost S.
+
+(** Tours from depots, of at most k clients each, that serve just the clients xs, once each. *)
+Definition fits (t : route) : Prop := In (fst t) depots /\ (length (snd t) <= k)%nat.
+Definition serves (S : list route) (xs : list node) := Forall fits S /\ Permutation (served S) xs.
+Definition feasible (S : list route) : Prop := serves S clients.
+
+(** D(u) = c(u, R). The radial bound lb is 2·Σ D / k. *)
+Definition nearest (u : node) : node := argmin (c u) u depots.
+Definition D (u : node) : Z := c u (nearest u).
+
+Fixpoint tree_cost (T : tree) : Z :=
+  let (v, Ts) := T in sum (fun S => c v (root S) + tree_cost S) Ts.
+Definition forest_cost (roots : list node) (F : forest) : Z :=
+  sum (fun r => tree_cost (Node r (F r))) roots.
+
+(** Just the clients U hang below the roots, once each; and no such forest is cheaper. *)
+Definition hangs (roots U : list node) (F : forest) : Prop :=
+  Permutation (flat_map (fun r => flat_map nodes (F r)) roots) U.
+Definition cheapest_forest (roots U : list node) (F : forest) : Prop :=
+  hangs roots U F /\ forall F', hangs roots U F' -> forest_cost roots F <= forest_cost roots F'.
+
+(** The cycle xs as a tour, entered at its client nearest to a depot (erratum 8). *)
+Definition linked (xs : list node) : route :=
+  let i := argmin (fun i => D (nth i xs O)) O (seq 0 (length xs)) in
+  (nearest (nth i xs O), skipn i xs ++ firstn i xs).
+
+(** ** Tree splitting (§1.2) *)
+
+(** Merge groups of at most k/2 clients in turn. Returns the groups above k/2, and the last one. *)
+Fixpoint merge (light : list node) (groups : list (list node)) : list (list node) * list node :=
+  match groups with
+  | [] => ([], light)
+  | g :: rest =>
+    let (g, light) := if (k <? 2 * length g)%nat then (g, light) else (light ++ g, []) in
+    if (k <? 2 * length g)%nat then let (heavy, last) := merge light rest in (g :: heavy, last)
+    else merge g rest
+  end.
+
+(** The last group joins the first one that has room. Failing that, it is cut if it has k/2
+    clients. Returns the groups to cut, and the clients that stay. *)
+Fixpoint absorb (heavy : list (list node)) (last : list node) : list (list node) * list node :=
+  match heavy with
+  | [] => if (k <=? 2 * length last)%nat then ([last], []) else ([], last)
+  | g :: rest =>
+    if (length g + length last <=? k)%nat then ((g ++ last) :: rest, [])
+    else let (cut, stay) := absorb rest last in (g :: cut, stay)
+  end.
+
+(** The tours cut from T, from the leaves up, and the clients left below its root. [own] is 1 if
+    the root is a client, and 0 if it is a depot. *)
+Fixpoint split_tree (own : nat) (T : tree) : list route * list node :=
+  let (_, Ts) := T in
+  let done := map (fun S => let (tours, xs) := split_tree 1 S in (tours, root S :: xs)) Ts in
+  let groups := map snd done in
+  let (cut, stay) :=
+    if (own + length (concat groups) <=? k)%nat then ([], concat groups)
+    else let (heavy, last) := merge [] groups in absorb heavy last in
+  (flat_map fst done ++ map linked cut, stay).
+
+Definition nonempty (S : list route) := filter (fun t => (0 <? length (snd t))%nat) S.
+
+Definition tree_splitting (F : forest) : list route :=
+  nonempty (flat_map (fun r => let (S, xs) := split_tree 0 (Node r (F r)) in (r, xs) :: S) depots).
+
+(** ** Cutting a sequence at every k-th client (§1.2; §2.5 with errata 4 and 5)
+
+    The sequence comes in stretches of at most k clients: one client of the path, or those of one
+    tree, marked if that is tall. The [current] piece starts from the depot [home], and takes [room]
+    more clients. The one after those is a split node x. *)
+Fixpoint pieces home current (room : nat) (stretches : list (bool * list node)) : list route :=
+  match stretches with
+  | [] => [(home, current)]
+  | (tall, xs) :: later =>
+    match skipn room xs with
+    | [] => pieces home (current ++ xs) (room - length xs) later
+    | x :: after =>
+      let before := firstn room xs in
+      (if tall then [(home, current); (nearest x, before)] else [(home, current ++ before)])
+      ++ pieces (nearest x) (x :: after) (k - length (x :: after)) later
+    end
+  end.
+
+(** The cheapest of the k offsets. *)
+Definition best_offset (depot : node) stretches : list route :=
+  nonempty (argmin cost [] (map (fun offset => pieces depot [] offset stretches) (seq 0 k))).
+
+(** ** Ascending paths (ours, and not peer reviewed) *)
+
+(** Clients are ordered by D, and then by number. *)
+Definition lower (u w : node) : bool := (D u <? D w) || ((D u =? D w) && (u <? w)%nat).
+
+(** The price p(u), by Floyd and Warshall's recursion. [prices_statement] says what it is. *)
+Fixpoint bottleneck (via : list node) (u w : node) : Z :=
+  match via with
+  | [] => c u w
+  | x :: rest => Z.min (bottleneck rest u w) (Z.max (bottleneck rest u x) (bottleneck rest x w))
+  end.
+Definition above (u : node) : list node := depots ++ filter (lower u) clients.
+Definition price (u : node) : Z := bottleneck clients u (argmin (bottleneck clients u) u (above u)).
+
+(** Step 1, taken as given: disjoint ascending paths P from depots, and the clients U that they
+    skip, with the least V = c(P) + 2·p(U). *)
+Definition ascends (P : route) : Prop :=
+  In (fst P) depots /\ Sorted (fun u w => lower u w = true) (snd P).
+Definition assignment (P : list route) (U : list node) : Prop :=
+  Forall ascends P /\ Permutation (served P ++ U) clients.
+Definition value (P : list route) (U : list node) : Z := sum path_cost P + 2 * sum price U.
+Definition least_assignment (P : list route) (U : list node) : Prop :=
+  assignment P U /\ forall P' U', assignment P' U' -> value P U <= value P' U'.
+
+(** Step 2: each path with a walk around each of its trees, and each depot's tree alone. *)
+Definition walks (P : list route) (F : forest) : list route :=
+  map (fun p => (fst p, flat_map (fun u => nodes (Node u (F u))) (snd p))) P
+  ++ map (fun r => (r, flat_map nodes (F r))) depots.
+
+(** Step 3, by dynamic programming. Entry i of [table xs n] serves the first i clients of xs:
+    it is the cheapest of an earlier entry and one more tour, from that tour's best depot. *)
+Definition best_tour (xs : list node) : route := (argmin (fun r => way r xs r) O depots, xs).
+Fixpoint table (xs : list node) (n : nat) : list (list route) :=
+  match n with
+  | O => [[]]
+  | S m =>
+    let earlier := table xs m in
+    let last_from i := nth i earlier [] ++ [best_tour (skipn i (firstn n xs))] in
+    earlier ++ [argmin cost [] (map last_from (seq (n - k) (Nat.min n k)))]
+  end.
+Definition split_optimally (xs : list node) := nth (length xs) (table xs (length xs)) [].
+
+(** Step 4: the cheaper of these tours and tree splitting's. *)
+Definition split_walks P F := flat_map (fun w => split_optimally (snd w)) (walks P F).
+Definition ascending_paths (P : list route) (F F0 : forest) : list route :=
+  argmin cost [] [split_walks P F; tree_splitting F0].
+
+(** ** The statements *)
+
+(** Lemma 1: lb ≤ c(S), multiplied by k. *)
+Definition lemma_1_statement : Prop :=
+  forall S, feasible S -> 2 * sum D clients <= Z.of_nat k * cost S.
+
+(** p(u) is the least t at which edges of cost at most t join u to a depot or a higher client. *)
+Fixpoint dearest_edge (u : node) (xs : list node) (w : node) : Z :=
+  match xs with [] => c u w | x :: rest => Z.max (c u x) (dearest_edge x rest w) end.
+Definition prices_statement : Prop :=
+  forall u t, price u <= t <->
+    exists xs w, incl xs clients /\ In w (above u) /\ dearest_edge u xs w <= t.
+
+(** Path splitting: the clients of a path P are served for at most 2·c(P) + ℓ(P). *)
+Definition path_splitting_statement : Prop :=
+  forall r xs, In r depots ->
+    serves (split_optimally xs) xs /\
+    Z.of_nat k * cost (split_optimally xs) <= Z.of_nat k * (2 * walk r xs) + 2 * sum D xs.
+
+(** Tree splitting is feasible and costs at most 2·c(F) + 2·lb, so at most 4·c(S). *)
+Definition tree_splitting_statement : Prop :=
+  forall F, cheapest_forest depots clients F ->
+    feasible (tree_splitting F) /\
+    Z.of_nat k * cost (tree_splitting F)
+      <= Z.of_nat k * (2 * forest_cost depots F) + 4 * sum D clients /\
+    forall S, feasible S -> cost (tree_splitting F) <= 4 * cost S.
+
+(** The ratio 3.6 (ours, and not peer reviewed). F hangs the skipped clients from the depots and
+    the paths, and F0 hangs all clients from the depots. *)
+Definition ratio_3_6_statement : Prop :=
+  forall P U F F0,
+    least_assignment P U ->
+    cheapest_forest (depots ++ served P) U F ->
+    cheapest_forest depots clients F0 ->
+    feasible (ascending_paths P F F0) /\
+    forall S, feasible S -> 5 * cost (ascending_paths P F F0) <= 18 * cost S.
+
+End Definitions.
