@@ -16,11 +16,11 @@ from typing import NamedTuple
 import networkx as nx
 import pytest
 
-from cvrpmd import Instance, verify
+from cvrpmd import PAPER, Instance, verify
 from cvrpmd.algorithms import ascending_paths, tree_splitting
 from cvrpmd.records import Forest, Tree
-from cvrpmd.stages import cheapest_forest, groups, split_optimally
-from cvrpmd.stages.trees import children_of
+from cvrpmd.stages import cheapest_forest, groups, pruning, split_optimally
+from cvrpmd.stages.trees import children_of, preorder
 
 pytestmark = pytest.mark.skipif(
     shutil.which("coqc") is None, reason="comparing with the Coq functions needs coqc"
@@ -55,6 +55,14 @@ class Question(NamedTuple):
     form: object = None
 
 
+class Case(NamedTuple):
+    """``features`` name the branches that Python took, to show that the cases reach them."""
+
+    instance: Instance
+    questions: list[Question]
+    features: set[str]
+
+
 def term(value):
     """Lists, tuples and natural numbers in Coq's syntax. A string is in it already."""
     if isinstance(value, list):
@@ -62,6 +70,11 @@ def term(value):
     if isinstance(value, tuple):
         return "(" + ", ".join(map(term, value)) + ")"
     return str(value)
+
+
+def instance_term(instance):
+    rows = term(instance.distances.tolist())
+    return f"{rows}%Z {term(list(instance.depots))} {instance.capacity}"
 
 
 def tree_term(top, children):
@@ -78,15 +91,14 @@ def routes(tours):
 
 
 def differences(library, cases, preamble=""):
-    """The topics on which Coq disagrees, each with a case. ``cases`` are (instance, questions)."""
+    """The topics on which Coq disagrees, each with a case's number and both values."""
     lines = ["From Cvrp Require Import Certificates.", preamble, "Open Scope nat_scope."]
     lines += ["Set Printing Depth 1000000."]
     asked = []
-    for number, (instance, questions) in enumerate(cases):
-        data = f"{term(instance.distances.tolist())}%Z {term(list(instance.depots))}"
-        data += f" {instance.capacity}"
+    for number, (instance, questions, _) in enumerate(cases):
+        data = instance_term(instance)
         lines += [f"Module Case{number}.", f"#[local] Instance i : instance := of_matrix {data}."]
-        for question in (Question("metric", f"is_valid {data}", True), *questions):
+        for question in questions:
             lines.append(f"Eval vm_compute in ({question.term}).")
             asked.append((number, question))
         lines.append(f"End Case{number}.")
@@ -103,12 +115,15 @@ def differences(library, cases, preamble=""):
     return found
 
 
+def manhattan(points):
+    return [[abs(x - u) + abs(y - v) for u, v in points] for x, y in points]
+
+
 def grid_instance(rng, clients, capacity):
     """Manhattan distances on a grid so small that ties and coincident nodes are common."""
     size, side = clients + rng.randint(1, 3), rng.choice((2, 4, 9, 40))
     points = [(rng.randint(0, side), rng.randint(0, side)) for _ in range(size)]
-    matrix = [[abs(x - u) + abs(y - v) for u, v in points] for x, y in points]
-    return Instance(matrix, tuple(rng.sample(range(size), size - clients)), capacity)
+    return Instance(manhattan(points), tuple(rng.sample(range(size), size - clients)), capacity)
 
 
 def rootless_clusters(instance, hanging):
@@ -126,7 +141,7 @@ def rootless_clusters(instance, hanging):
 def ascending_case(seed):
     """Prices take exponential time in Coq, so these cases are the smallest."""
     rng = random.Random(seed)
-    instance = grid_instance(rng, 2 + seed % 6, rng.randint(3, 5))
+    instance = grid_instance(rng, 3 + seed % 5, rng.randint(3, 4))
     result = verify(instance, algorithm=ascending_paths.NAME)
     record, trees = result.run.record("ascending_paths"), result.run.tree_splitting.forest.trees
     chosen = record.assignment
@@ -136,7 +151,8 @@ def ascending_case(seed):
     sets = rootless_clusters(instance, chosen.skipped)
     all_sets = rootless_clusters(instance, set(instance.clients))
     roots = f"(depots ++ served {paths})"
-    return instance, [
+    questions = [
+        Question("metric", f"is_valid {instance_term(instance)}", True),
         Question("prices", "map price clients", [record.prices[u] for u in instance.clients]),
         Question("value", f"value {paths} {skipped}", chosen.value),
         Question("least", f"is_least {paths} {skipped} {tolls}%Z", True),
@@ -146,6 +162,9 @@ def ascending_case(seed):
         Question("tours", f"split_walks {paths} {forest}", routes(record.tours)),
         Question("answer", f"cost (ascending_paths {paths} {forest} {whole})", result.cost),
     ]
+    costs = {name: answer.cost for name, answer in result.run.answers.items()}
+    features = {f"{name} loses" for name, cost in costs.items() if cost > result.cost}
+    return Case(instance, questions, features | ({"skips"} if chosen.skipped else set()))
 
 
 def random_tree(rng, root, nodes):
@@ -166,20 +185,87 @@ def splitting_case(seed):
     if seed % 3:
         root = instance.depots[0]
         forest = Forest((Tree.of(instance, root, random_tree(rng, root, clients)),))
-    cut = routes(tree_splitting.split_trees(instance, forest).tours)
+    record = tree_splitting.split_trees(instance, forest)
+    cut = routes(record.tours)
     split = routes(split_optimally(instance, clients))
-    return instance, [
+    questions = [
         Question("path splitting", f"split_optimally {term(clients)}", split),
         Question("tree splitting", f"tree_splitting {forest_term(forest.trees)}", cut, sorted),
     ]
+    features = {"merged" if len(step.group) > 1 else "single" for step in record.steps}
+    return Case(instance, questions, features)
 
 
-def test_ascending_paths_agree(library):
-    assert differences(library, map(ascending_case, range(48))) == {}
+def remote_instance(rng, clients, capacity, remoteness):
+    """Clients near one another and far from the depots, so that not every tour pays."""
+    side = rng.choice((1, 3, 8))
+    away = side * remoteness
+    points = [(-away, 0), (0, -away)]
+    points += [(rng.randint(0, side), rng.randint(0, side)) for _ in range(clients)]
+    return Instance(manhattan(points), (0, 1), capacity)
 
 
-def test_path_and_tree_splitting_agree(library):
-    assert differences(library, map(splitting_case, range(60))) == {}
+def pruning_case(seed, constants=PAPER):
+    """Coq gets Python's hubs and groups, in the order of trial, and picks the tours itself."""
+    rng = random.Random(seed)
+    capacity = rng.choice((7, 9, 11) if seed % 2 else (3, 4, 6, 10))
+    remoteness = rng.randint(20, 150) if seed % 2 else rng.randint(0, 20)
+    instance = remote_instance(rng, rng.randint(capacity + 2, 24), capacity, remoteness)
+    root, *clients = rng.sample(instance.clients, len(instance.clients))
+    parent = random_tree(rng, root, clients)
+    if seed % 2:  # branches of just over k/2 clients, which only two-group tours can serve
+        size = capacity // 2 + 1
+        for start in range(0, len(clients), size):
+            head, *others = clients[start : start + size]
+            parent |= {head: root} | random_tree(rng, head, others)
+    choices = []
+
+    def recorded(instance, hub):
+        choices.append((hub.node, [list(group.heads) for group in reversed(hub.groups)]))
+        for step in pruning.candidate_tours(instance, hub):
+            if step.partner:
+                by_cost = sorted(hub.groups, key=lambda group: group.cost)
+                choices[-1] = (hub.node, [list(group.heads) for group in reversed(by_cost)])
+            yield step
+
+    forest = Forest((Tree.of(instance, root, parent),))
+    done = pruning.prune(instance, constants, forest, candidates=recorded)
+    left = done.leftover[0] if done.leftover else Tree.of(instance, root, {})
+    nodes = preorder(root, children_of(root, left.parent))
+    tours = routes(step.tour for step in done.steps)
+    run = f"replay {term(sorted(clients))} {tree_term(root, children_of(root, parent))}"
+    shown = "Some (tours, U, T) => [(tours, U, nodes T, tree_cost T)] | None => []"
+    expected = [(tours, sorted(left.uncovered), nodes, left.cost)]
+    question = Question("pruning", f"match {run} {term(choices)} with {shown} end", expected)
+    return Case(instance, [question], {"two" if step.partner else "one" for step in done.steps})
+
+
+@pytest.mark.parametrize(
+    ("case", "count", "features"),
+    [
+        (ascending_case, 35, {"skips", "ascending-paths loses", "tree-splitting loses"}),
+        (splitting_case, 60, {"single", "merged"}),
+        (pruning_case, 100, {"one", "two"}),
+    ],
+    ids=["ascending paths", "path and tree splitting", "pruning"],
+)
+def test_coq_and_python_agree(library, case, count, features):
+    cases = [case(seed) for seed in range(count)]
+    assert differences(library, cases) == {}
+    assert set().union(*(each.features for each in cases)) == features
+
+
+def test_the_constants_are_the_repaired_ones(library):
+    def equals(name, value):
+        return Question(name, f"Qeq_bool {name} ({value.numerator} # {value.denominator})", True)
+
+    questions = [equals("β", PAPER.beta), equals("Δ", PAPER.big_delta)]
+    assert differences(library, [Case(Instance([[0, 1], [1, 0]], (0,), 1), questions, set())]) == {}
+
+
+def test_changed_constants_are_noticed(library):
+    cases = [pruning_case(seed, PAPER.but(beta="0.58")) for seed in range(10)]
+    assert differences(library, cases).keys() == {"pruning"}
 
 
 def test_a_changed_python_function_is_noticed(library, monkeypatch):

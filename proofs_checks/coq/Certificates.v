@@ -13,15 +13,19 @@ Definition of_matrix (rows : list (list Z)) (R : list node) (capacity : nat) : i
   c u v := nth (clamp (length rows) v) (nth (clamp (length rows) u) rows []) 0;
   k := capacity |}.
 
-Definition same (xs ys : list node) : bool :=
-  forallb (fun v => count_occ Nat.eq_dec xs v =? count_occ Nat.eq_dec ys v)%nat (xs ++ ys).
+Definition same_by {A} (eq : forall x y : A, {x = y} + {x <> y}) xs ys : bool :=
+  forallb (fun v => count_occ eq xs v =? count_occ eq ys v)%nat (xs ++ ys).
+Notation same := (same_by Nat.eq_dec).
 
-Lemma same_sound xs ys : same xs ys = true -> Permutation xs ys.
+Lemma same_sound {A} eq (xs ys : list A) : same_by eq xs ys = true -> Permutation xs ys.
 Proof.
-  unfold same. rewrite forallb_forall. intros H. apply (Permutation_count_occ Nat.eq_dec). intros v.
-  destruct (in_dec Nat.eq_dec v (xs ++ ys)) as [Hv|Hv]; [now apply Nat.eqb_eq, H|].
+  unfold same_by. rewrite forallb_forall. intros H. apply (Permutation_count_occ eq). intros v.
+  destruct (in_dec eq v (xs ++ ys)) as [Hv|Hv]; [now apply Nat.eqb_eq, H|].
   rewrite in_app_iff in Hv. now rewrite !(proj1 (count_occ_not_In _ _ _)) by tauto.
 Qed.
+
+Fixpoint tree_eq (S T : tree) : {S = T} + {S <> T}.
+Proof. decide equality; [apply (list_eq_dec tree_eq) | apply Nat.eq_dec]. Defined.
 
 Definition all_distinct (xs : list node) := same (nodup Nat.eq_dec xs) xs.
 
@@ -190,6 +194,55 @@ Proof.
     { intros x [<-|Hx]; apply in_or_app; [now left | right]. rewrite <- HF'. apply in_flat_map. eauto. }
     apply Z.leb_le, Hedges, in_prod; auto.
   - unfold E. rewrite sum_flat_map. apply sum_le. intros. now rewrite edges_cost.
+Qed.
+
+(** ** A run of Algorithm 2, from each round's hub and the roots of each group's subtrees *)
+
+Definition is_allowed U T hub groups : bool :=
+  (if in_dec tree_eq hub (subtrees T) then true else false)
+  && (if tree_eq hub T then true else k <? count U [hub])%nat
+  && same_by tree_eq (concat groups) (children hub)
+  && forallb (fun G => count U G <=? k)%nat groups
+  && forallb (fun p => k <? count U (fst p) + count U (snd p))%nat (pairs groups).
+
+Lemma is_allowed_sound U T hub groups : is_allowed U T hub groups = true -> allowed U T hub groups.
+Proof.
+  unfold is_allowed. rewrite !andb_true_iff, !forallb_forall.
+  intros ((((Hin & Hhub) & ?%same_sound) & Hsmall) & Hapart). repeat split.
+  - now destruct in_dec.
+  - destruct tree_eq; [now right | left; now apply Nat.ltb_lt].
+  - easy.
+  - now intros G ?%Hsmall%Nat.leb_le.
+  - now intros G G' ?%Hapart%Nat.ltb_lt.
+Qed.
+
+Definition subtree_at (T : tree) (v : node) : tree :=
+  match find (fun S => root S =? v)%nat (subtrees T) with Some S' => S' | None => T end.
+
+(** The tours and what is left, if all choices are allowed and just the last finds no tour. *)
+Fixpoint replay U T (choices : list (node * list (list node))) :=
+  match choices with
+  | [] => None
+  | (u, heads) :: later =>
+    let hub := subtree_at T u in
+    let groups := map (map (subtree_at hub)) heads in
+    if is_allowed U T hub groups then
+      match round U T hub groups with
+      | None => match later with [] => Some ([], U, T) | _ => None end
+      | Some (t, U1, T1) => option_map (fun '(tours, U', T') => (t :: tours, U', T')) (replay U1 T1 later)
+      end
+    else None
+  end.
+
+Lemma replay_sound choices : forall U T S U' T',
+  replay U T choices = Some (S, U', T') -> rounds U T S U' T' /\ stops U' T'.
+Proof.
+  induction choices as [|[u heads] later IH]; intros U T S U' T'; [easy|]. cbn [replay].
+  destruct is_allowed eqn:Hok; [apply is_allowed_sound in Hok | easy].
+  destruct round as [[[t U1] T1]|] eqn:E.
+  - destruct replay as [[[? ?] ?]|] eqn:H; [|easy]. intros [= <- <- <-].
+    apply IH in H as []. eauto using next_round.
+  - destruct later; [|easy]. intros [= <- <- <-]. split; [constructor | unfold stops; eauto].
 Qed.
 End Certificates.
 

@@ -67,3 +67,42 @@ Module AscendingPaths.
     auto using solution_is_feasible.
   Qed.
 End AscendingPaths.
+
+(** One depot, far from the clients, and k = 7. Two chains of 4 clients below node 9 give a tour
+    𝒯(G, G′), and a chain of 7 a tour 𝒯(G). The tree left has 4 uncovered clients, more than k/2. *)
+Module Pruning.
+  Definition ray (n : nat) (dx dy : Z) :=
+    map (fun i => (1000 + dx * Z.of_nat i, dy * Z.of_nat i)) (seq 1 n).
+  Definition points :=
+    [(0, 0); (1000, 0)] ++ ray 7 1 0 ++ ray 1 0 1 ++ ray 4 0 2 ++ ray 4 1 1 ++ ray 2 (-1) 0.
+  Open Scope nat_scope.
+  #[local] Instance town : instance := of_matrix (manhattan points) [0] 7.
+  Example ok : valid town.
+  Proof. apply is_valid_sound. compute_it. Qed.
+
+  Fixpoint chain (v n : nat) := match n with 0 => [] | S m => [Node v (chain (S v) m)] end.
+  Definition T := Node 1 (chain 2 7 ++ [Node 9 (chain 10 4 ++ chain 14 4)] ++ chain 18 2).
+  Definition U := seq 2 18.
+  Definition tours := [(0, [10; 11; 12; 13; 15; 16; 17]); (0, seq 2 7)].
+  Definition T' := Node 1 (Node 9 (chain 14 4) :: chain 18 2).
+  Definition U' := [9; 14; 18; 19].
+
+  Example T_is_a_tree : NoDup (nodes T).
+  Proof. apply all_distinct_sound. compute_it. Qed.
+
+  Example run : rounds U T tours U' T' /\ stops U' T'.
+  Proof. apply (replay_sound [(9, [[10]; [14]]); (1, [[2]; [9; 18]]); (1, [[9; 18]])]). compute_it. Qed.
+
+  Example pruning_ends_applies : length tours <= count U (children T).
+  Proof. now apply (proj1 (Theorems.pruning_ends _ ok U T T_is_a_tree) _ U' T'), run. Qed.
+
+  Example corollary_1_applies :
+    (cost tours <= 2.5 * (tree_cost T - tree_cost T') + (ℓ U - ℓ U') / β)%Q.
+  Proof. apply (Theorems.corollary_1 _ ok _ _ _ _ _ T_is_a_tree (proj1 run)). Qed.
+
+  Example lemma_6_applies : (load U' <= β /\ Δ * tree_cost T' <= ℓ U')%Q.
+  Proof.
+    destruct (Theorems.lemma_6 _ ok _ _ (proj2 run)) as [Hload Hshare].
+    split; [exact Hload | apply Hshare; compute_it].
+  Qed.
+End Pruning.

@@ -16,6 +16,7 @@
 From Coq Require Export List Permutation Sorted Bool QArith ZArith.
 Export ListNotations.
 Open Scope Z_scope.
+Coercion inject_Z : Z >-> Q.
 
 (** Σ f(x) over a list. *)
 Definition sum {A} (f : A -> Z) : list A -> Z :=
@@ -48,6 +49,7 @@ Class valid (inst : instance) : Prop := {
 Notation route := (node * list node)%type (only parsing).
 Definition served (S : list route) : list node := flat_map snd S.
 
+(** Whether v is among xs. *)
 Definition mem (v : node) (xs : list node) : bool := existsb (Nat.eqb v) xs.
 
 (** A rooted tree. [nodes] lists it in the order of a walk around it. *)
@@ -204,6 +206,81 @@ Definition split_walks P F := flat_map (fun w => split_optimally (snd w)) (walks
 Definition ascending_paths (P : list route) (F F0 : forest) : list route :=
   argmin cost [] [split_walks P F; tree_splitting F0].
 
+(** ** Tree pruning (§2.4, Algorithm 2), with the repaired β of erratum 1 *)
+
+Definition β : Q := 0.5902302.
+Definition Δ : Q := 1.6353454381.
+
+(** The radial share of some clients, and the part of a vehicle that they fill. *)
+Definition ℓ (xs : list node) : Q := 2 * sum D xs / Z.of_nat k.
+Definition load (xs : list node) : Q := Z.of_nat (length xs) / Z.of_nat k.
+
+(** A group G is a list of subtrees below a node u. U(G) is [uncovered U G], and c(G) is
+    [tree_cost (Node u G)]. A tree's root is covered, so U(T) is [uncovered U (children T)]. *)
+Definition uncovered (U : list node) (G : list tree) := filter (fun v => mem v U) (flat_map nodes G).
+Definition count (U : list node) (G : list tree) : nat := length (uncovered U G).
+
+Fixpoint subtrees (T : tree) : list tree := let (_, Ts) := T in T :: flat_map subtrees Ts.
+
+(** Every ordered pair of two of the items. *)
+Fixpoint pairs {A} (xs : list A) : list (A * A) :=
+  match xs with
+  | [] => []
+  | x :: rest => map (fun y => (x, y)) rest ++ map (fun y => (y, x)) rest ++ pairs rest
+  end.
+
+(** A round's choices: the subtree [hub] = T_u, and any grouping of its children, in any order.
+    As no group exceeds k, no child does. So every deepest overfull node is allowed as u. *)
+Definition allowed (U : list node) (T hub : tree) (groups : list (list tree)) : Prop :=
+  In hub (subtrees T) /\ ((k < count U [hub])%nat \/ hub = T) /\
+  Permutation (concat groups) (children hub) /\
+  (forall G, In G groups -> count U G <= k)%nat /\
+  (forall G G', In (G, G') (pairs groups) -> k < count U G + count U G')%nat.
+
+(** The set A: the n clients of xs with the largest ℓ. Among equals the last is dropped first. *)
+Fixpoint drop_nearest (xs : list node) : list node :=
+  match xs with
+  | [] => []
+  | x :: rest => if forallb (fun y => D x <? D y) rest then rest else x :: drop_nearest rest
+  end.
+Definition farthest (n : nat) (xs : list node) := Nat.iter (length xs - n) drop_nearest xs.
+
+(** Each 𝒯(G) and then each 𝒯(G, G′), with the group G that it would remove. *)
+Definition candidates (U : list node) (groups : list (list tree)) : list (list tree * route) :=
+  map (fun G => (G, linked (uncovered U G))) (filter (fun G => 0 <? count U G)%nat groups) ++
+  map (fun '(G, G') => (G, linked (uncovered U G ++ farthest (k - count U G) (uncovered U G'))))
+      (pairs groups).
+
+Definition pays (u : node) (candidate : list tree * route) : bool :=
+  let (G, t) := candidate in Qle_bool (tour_cost t) (2.5 * tree_cost (Node u G) + ℓ (snd t) / β).
+
+(** T without the subtrees G of its node u. *)
+Fixpoint prune (u : node) (G : list tree) (T : tree) : tree :=
+  let (v, Ts) := T in
+  Node v (if (v =? u)%nat then filter (fun S => negb (mem (root S) (map root G))) Ts
+          else map (prune u G) Ts).
+
+(** The loop's body: the first tour that pays, with the new U and T, or [None] if none pays. *)
+Definition round U T hub groups : option (route * list node * tree) :=
+  match find (pays (root hub)) (candidates U groups) with
+  | Some (G, t) => Some (t, filter (fun v => negb (mem v (snd t))) U, prune (root hub) G T)
+  | None => None
+  end.
+
+(** [rounds U T S U' T']: some allowed rounds lead from U and T to U′ and T′, and cut the tours S.
+    The loop [stops] at a round that finds no tour. *)
+Inductive rounds : list node -> tree -> list route -> list node -> tree -> Prop :=
+| no_round U T : rounds U T [] U T
+| next_round U T hub groups t U1 T1 S U' T' :
+    allowed U T hub groups -> round U T hub groups = Some (t, U1, T1) ->
+    rounds U1 T1 S U' T' -> rounds U T (t :: S) U' T'.
+Definition stops U T := exists hub groups, allowed U T hub groups /\ round U T hub groups = None.
+
+(** What Lemma 6 says of a tree: |U(T)| ≤ βk, and ℓ(U(T)) ≥ Δ·c(T) if |U(T)| > k/2. *)
+Definition small (U : list node) (T : tree) : Prop :=
+  let xs := uncovered U (children T) in
+  (load xs <= β /\ (1 / 2 < load xs -> Δ * tree_cost T <= ℓ xs))%Q.
+
 (** ** The statements *)
 
 (** Lemma 1: lb ≤ c(S), multiplied by k. *)
@@ -240,5 +317,25 @@ Definition ratio_3_6_statement : Prop :=
     cheapest_forest depots clients F0 ->
     feasible (ascending_paths P F F0) /\
     forall S, feasible S -> 5 * cost (ascending_paths P F F0) <= 18 * cost S.
+
+(** Algorithm 2 ends, whatever is chosen: there are at most |U(T)| rounds with a tour, and after
+    any of them the next round has an allowed choice. So some run stops. *)
+Definition pruning_ends_statement : Prop :=
+  forall U T, NoDup (nodes T) ->
+    (forall S U' T', rounds U T S U' T' ->
+       (length S <= count U (children T))%nat /\ exists hub groups, allowed U' T' hub groups) /\
+    exists S U' T', rounds U T S U' T' /\ stops U' T'.
+
+(** Corollary 1, for one tree; the paper's is the sum over the trees. The tours serve just the
+    clients that are no longer uncovered, and are paid for. *)
+Definition corollary_1_statement : Prop :=
+  forall U T S U' T', NoDup (nodes T) -> rounds U T S U' T' ->
+    let before := uncovered U (children T) in
+    let after := uncovered U' (children T') in
+    Forall fits S /\ Permutation (served S ++ after) before /\ root T' = root T /\
+    (cost S <= 2.5 * (tree_cost T - tree_cost T') + (ℓ before - ℓ after) / β)%Q.
+
+(** Lemma 6. It holds wherever the loop stops, however it got there. *)
+Definition lemma_6_statement : Prop := forall U' T', stops U' T' -> small U' T'.
 
 End Definitions.

@@ -1,7 +1,7 @@
 (** * Every statement of Statements.v holds, on every valid instance *)
 
 From Cvrp Require Import Statements.
-From Cvrp Require Ratio.
+From Cvrp Require Ratio Lemma6.
 
 Theorem lemma_1 : forall inst, valid inst -> lemma_1_statement.
 Proof. exact @Walks.lemma_1. Qed.
@@ -17,3 +17,12 @@ Proof. exact @TreeSplitting.tree_splitting_ratio. Qed.
 
 Theorem ratio_3_6 : forall inst, valid inst -> ratio_3_6_statement.
 Proof. exact @Ratio.ratio_3_6. Qed.
+
+Theorem pruning_ends : forall inst, valid inst -> pruning_ends_statement.
+Proof. exact @Rounds.pruning_ends. Qed.
+
+Theorem corollary_1 : forall inst, valid inst -> corollary_1_statement.
+Proof. exact @Rounds.corollary_1. Qed.
+
+Theorem lemma_6 : forall inst, valid inst -> lemma_6_statement.
+Proof. exact @Lemma6.lemma_6. Qed.
