@@ -4,13 +4,13 @@ Where Coq takes a choice as given, it gets Python's, and checks that it meets th
 """
 
 import ast
+import pathlib
 import random
 import re
 import shutil
 import subprocess
 from collections import Counter
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 import networkx as nx
@@ -18,15 +18,15 @@ import pytest
 
 from cvrpmd import PAPER, Instance, verify
 from cvrpmd.algorithms import ascending_paths, tree_splitting
-from cvrpmd.records import Forest, Tree
-from cvrpmd.stages import cheapest_forest, groups, pruning, split_optimally
+from cvrpmd.records import Forest, Path, Tree
+from cvrpmd.stages import cheapest_forest, groups, pruning, split_optimally, splitting
 from cvrpmd.stages.trees import children_of, preorder
 
 pytestmark = pytest.mark.skipif(
     shutil.which("coqc") is None, reason="comparing with the Coq functions needs coqc"
 )
 
-SOURCES = Path(__file__).parent / "coq"
+SOURCES = pathlib.Path(__file__).parent / "coq"
 NEEDED = ("Statements", "Lists", "Walks", "Prices", "Forests", "Certificates")
 
 
@@ -42,7 +42,7 @@ def library(tmp_path_factory):
     """The definitions and the checks of hypotheses, compiled in a folder of this process's own."""
     folder = tmp_path_factory.mktemp("coq")
     for name in NEEDED:
-        coqc(Path(shutil.copy(SOURCES / f"{name}.v", folder)))
+        coqc(pathlib.Path(shutil.copy(SOURCES / f"{name}.v", folder)))
     return folder
 
 
@@ -240,14 +240,60 @@ def pruning_case(seed, constants=PAPER):
     return Case(instance, [question], {"two" if step.partner else "one" for step in done.steps})
 
 
+def in_search_order(tree, trunk):
+    """The children as Python's search takes them: the trunk first, then by falling number."""
+    children = children_of(tree.root, tree.parent)
+    for below in children.values():
+        below.sort(key=lambda node: (node in trunk, node), reverse=True)
+    return tree_term(tree.root, children)
+
+
+def final_case(seed, constants=PAPER):
+    """A path whose nodes, its depot too, have trees of at most k clients, some of them covered."""
+    rng = random.Random(seed)
+    instance = grid_instance(rng, rng.randint(4, 20), rng.randint(2, 7))
+    depot, free = instance.depots[0], rng.sample(instance.clients, len(instance.clients))
+    stops, trees = [depot], []
+    while free:
+        if nodes := [free.pop() for _ in range(rng.randint(0, min(instance.capacity, len(free))))]:
+            waiting = [node for node in nodes if rng.random() < 0.8]
+            trees.append(Tree.of(instance, stops[-1], random_tree(rng, stops[-1], nodes), waiting))
+        if free:
+            stops.append(free.pop())
+    path = Path.through(instance, depot, stops[1:])
+    (done,) = splitting.split(instance, constants, [path], trees).paths
+    pairs = list(zip(trees, done.trunks, strict=True))
+    ordered = term([in_search_order(tree, trunk.nodes) for tree, trunk in pairs])
+    uncovered = term(sorted(node for tree in trees for node in tree.uncovered))
+    given = f"{uncovered} (of_trees {ordered}) {depot} {term(stops[1:])}"
+    trunks = [instance.walk_cost(trunk.nodes) for trunk in done.trunks]
+    tall = [trunk.tall for tree, trunk in pairs if tree.uncovered]
+    served = f"filter (fun T => 0 <? count {uncovered} (children T)) {ordered}"
+    offsets = [routes(piece.tour for piece in pieces) for pieces in done.offsets]
+    at_offset = f"fun offset => nonempty (pieces {depot} [] offset (sequence {given}))"
+    questions = [
+        Question("trunk", f"map trunk {ordered}", trunks),
+        Question("trunk", f"map height {ordered}", trunks),
+        Question("class", f"map (is_tall {uncovered}) ({served})", tall),
+        Question("order", f"flat_map snd (sequence {given})", list(done.order)),
+        Question("offsets", f"map ({at_offset}) (seq 0 {len(offsets)})", offsets),
+        Question("best offset", f"final_tours {given}", offsets[done.chosen]),
+    ]
+    features = {"tall" if each else "short" for each in tall}
+    links = [[piece.link for piece in pieces] for pieces in done.offsets]
+    shared = any(len(set(each)) < len(each) for each in links)
+    return Case(instance, questions, features | ({"shared link"} if shared else set()))
+
+
 @pytest.mark.parametrize(
     ("case", "count", "features"),
     [
         (ascending_case, 35, {"skips", "ascending-paths loses", "tree-splitting loses"}),
         (splitting_case, 60, {"single", "merged"}),
         (pruning_case, 100, {"one", "two"}),
+        (final_case, 50, {"short", "tall", "shared link"}),
     ],
-    ids=["ascending paths", "path and tree splitting", "pruning"],
+    ids=["ascending paths", "path and tree splitting", "pruning", "final tours"],
 )
 def test_coq_and_python_agree(library, case, count, features):
     cases = [case(seed) for seed in range(count)]
@@ -266,6 +312,11 @@ def test_the_constants_are_the_repaired_ones(library):
 def test_changed_constants_are_noticed(library):
     cases = [pruning_case(seed, PAPER.but(beta="0.58")) for seed in range(10)]
     assert differences(library, cases).keys() == {"pruning"}
+
+
+def test_the_printed_rule_is_noticed(library):
+    cases = [final_case(seed, PAPER.but(short_rule="printed")) for seed in range(10)]
+    assert differences(library, cases).keys() >= {"class", "offsets"}
 
 
 def test_a_changed_python_function_is_noticed(library, monkeypatch):

@@ -106,3 +106,30 @@ Module Pruning.
     split; [exact Hload | apply Hshare; compute_it].
   Qed.
 End Pruning.
+
+(** A path through clients 1 and 2, and k = 7. Client 1 has a tall tree with 3 uncovered clients.
+    Client 2 has a short one with 4, more than k/2, of which one hangs below the covered client 7. *)
+Module FinalTours.
+  Definition points := [(0, 0); (1000, 0); (1000, 10); (0, 500); (0, 502); (1, 500);
+                        (1001, 10); (1000, 12); (1000, 13); (999, 10); (998, 10)].
+  Open Scope nat_scope.
+  #[local] Instance town : instance := of_matrix (manhattan points) [0] 7.
+  Example ok : valid town.
+  Proof. apply is_valid_sound. compute_it. Qed.
+
+  Definition F := of_trees [Node 1 [Node 3 [Node 4 []; Node 5 []]];
+                            Node 2 [Node 7 [Node 8 []]; Node 6 []; Node 9 [Node 10 []]]].
+  Definition U := [3; 4; 5; 6; 8; 9; 10].
+  Definition path := [1; 2].
+
+  Example its_sequence : sequence U F 0 path
+    = [(false, []); (false, [1]); (true, [4; 5; 3]); (false, [2]); (false, [8; 6; 10; 9])].
+  Proof. compute_it. Qed.
+
+  Example lemma_7_applies : let tours := final_tours U F 0 path in
+    serves tours [1; 2; 3; 4; 5; 8; 6; 9; 10] /\
+    (cost tours <= 2 * walk O path + 2.5 * forest_cost (O :: path) F + ℓ path + ℓ U / β)%Q.
+  Proof.
+    apply (Theorems.lemma_7 _ ok U F 0 path); [now left|]. intros v [<-|[<-|[<-|[]]]]; compute_it.
+  Qed.
+End FinalTours.

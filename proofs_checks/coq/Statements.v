@@ -281,6 +281,28 @@ Definition small (U : list node) (T : tree) : Prop :=
   let xs := uncovered U (children T) in
   (load xs <= β /\ (1 / 2 < load xs -> Δ * tree_cost T <= ℓ xs))%Q.
 
+(** ** Forming the final tours (§2.5), with the repaired rule of erratum 2
+
+    A tree lists each node's children in the order in which the search takes them. So the search
+    first runs down the path of first children, whose cost is [trunk]. That path is a dearest one,
+    as the text asks, if [trunk T = height T]. *)
+Fixpoint postorder (T : tree) : list node := let (v, Ts) := T in flat_map postorder Ts ++ [v].
+Fixpoint trunk (T : tree) : Z :=
+  match T with Node _ [] => 0 | Node v (first :: _) => c v (root first) + trunk first end.
+Fixpoint height (T : tree) : Z :=
+  let (v, Ts) := T in fold_right Z.max 0 (map (fun S => c v (root S) + height S) Ts).
+
+Definition is_tall (U : list node) (T : tree) : bool :=
+  let xs := uncovered U (children T) in
+  negb (Qle_bool (trunk T) (tree_cost T / 2 + ℓ xs / (4 * load xs))).
+
+(** The sequence P′ of the path from r through xs: each node is followed by its tree's clients. *)
+Definition stretch (U : list node) (T : tree) : bool * list node :=
+  (is_tall U T, filter (fun v => mem v U) (flat_map postorder (children T))).
+Definition sequence (U : list node) (F : forest) (r : node) (xs : list node) :=
+  stretch U (Node r (F r)) :: flat_map (fun v => [(false, [v]); stretch U (Node v (F v))]) xs.
+Definition final_tours U F r xs : list route := best_offset r (sequence U F r xs).
+
 (** ** The statements *)
 
 (** Lemma 1: lb ≤ c(S), multiplied by k. *)
@@ -337,5 +359,14 @@ Definition corollary_1_statement : Prop :=
 
 (** Lemma 6. It holds wherever the loop stops, however it got there. *)
 Definition lemma_6_statement : Prop := forall U' T', stops U' T' -> small U' T'.
+
+(** Lemma 7, for the path from the depot r through xs, whose trees are as Lemma 6 leaves them. *)
+Definition lemma_7_statement : Prop :=
+  forall U F r xs, In r depots ->
+    (forall v, In v (r :: xs) -> let T := Node v (F v) in small U T /\ trunk T = height T) ->
+    let hanging := uncovered U (flat_map F (r :: xs)) in
+    serves (final_tours U F r xs) (xs ++ hanging) /\
+    (cost (final_tours U F r xs)
+       <= 2 * walk r xs + 2.5 * forest_cost (r :: xs) F + ℓ xs + ℓ hanging / β)%Q.
 
 End Definitions.

@@ -1,7 +1,7 @@
 (** * Every statement of Statements.v holds, on every valid instance *)
 
 From Cvrp Require Import Statements.
-From Cvrp Require Ratio Lemma6.
+From Cvrp Require Ratio Lemma6 Lemma7.
 
 Theorem lemma_1 : forall inst, valid inst -> lemma_1_statement.
 Proof. exact @Walks.lemma_1. Qed.
@@ -26,3 +26,6 @@ Proof. exact @Rounds.corollary_1. Qed.
 
 Theorem lemma_6 : forall inst, valid inst -> lemma_6_statement.
 Proof. exact @Lemma6.lemma_6. Qed.
+
+Theorem lemma_7 : forall inst, valid inst -> lemma_7_statement.
+Proof. exact @Lemma7.lemma_7. Qed.
