@@ -51,7 +51,8 @@ Proof.
     { intros. unfold clamp at 1. now rewrite (proj2 (Nat.ltb_lt _ _) (Hlt u)). }
     intros. simpl. fold n. now rewrite !E. }
   assert (Hall : forall u v w, (c u u = 0 /\ c u v = c v u) /\ c u w <= c u v + c v w).
-  { intros. assert (Hin : forall u, In (clamp n u) (seq 0 n)) by (intros; apply in_seq; simpl; auto with arith).
+  { intros. assert (Hin : forall u, In (clamp n u) (seq 0 n)) by (intros; apply in_seq; simpl;
+      auto with arith).
     rewrite forallb_forall in H. specialize (H _ (Hin u)).
     rewrite forallb_forall in H. specialize (H _ (Hin v)).
     rewrite forallb_forall in H. specialize (H _ (Hin w)).
@@ -191,7 +192,8 @@ Proof.
     apply existsb_exists. exists e. split; [apply in_flat_map; eauto | easy].
   - apply sum_le. intros [u v] (r & Hr & []%edges_ends)%in_flat_map.
     assert (incl (nodes (Node r (F' r))) (R ++ U)).
-    { intros x [<-|Hx]; apply in_or_app; [now left | right]. rewrite <- HF'. apply in_flat_map. eauto. }
+    { intros x [<-|Hx]; apply in_or_app; [now left | right]. rewrite <- HF'.
+      apply in_flat_map. eauto. }
     apply Z.leb_le, Hedges, in_prod; auto.
   - unfold E. rewrite sum_flat_map. apply sum_le. intros. now rewrite edges_cost.
 Qed.
@@ -229,7 +231,8 @@ Fixpoint replay U T (choices : list (node * list (list node))) :=
     if is_allowed U T hub groups then
       match round U T hub groups with
       | None => match later with [] => Some ([], U, T) | _ => None end
-      | Some (t, U1, T1) => option_map (fun '(tours, U', T') => (t :: tours, U', T')) (replay U1 T1 later)
+      | Some (t, U1, T1) =>
+        option_map (fun '(tours, U', T') => (t :: tours, U', T')) (replay U1 T1 later)
       end
     else None
   end.

@@ -91,7 +91,9 @@ Module Pruning.
   Proof. apply all_distinct_sound. compute_it. Qed.
 
   Example run : rounds U T tours U' T' /\ stops U' T'.
-  Proof. apply (replay_sound [(9, [[10]; [14]]); (1, [[2]; [9; 18]]); (1, [[9; 18]])]). compute_it. Qed.
+  Proof.
+    apply (replay_sound [(9, [[10]; [14]]); (1, [[2]; [9; 18]]); (1, [[9; 18]])]). compute_it.
+  Qed.
 
   Example pruning_ends_applies : length tours <= count U (children T).
   Proof. now apply (proj1 (Theorems.pruning_ends _ ok U T T_is_a_tree) _ U' T'), run. Qed.
@@ -105,10 +107,13 @@ Module Pruning.
     destruct (Theorems.lemma_6 _ ok _ _ (proj2 run)) as [Hload Hshare].
     split; [exact Hload | apply Hshare; compute_it].
   Qed.
+
+  Example trunk_first_applies : exists T1, reordered T' T1 /\ small U' T1 /\ trunk T1 = height T1.
+  Proof. apply (Theorems.trunk_first _ ok), (Theorems.lemma_6 _ ok), run. Qed.
 End Pruning.
 
 (** A path through clients 1 and 2, and k = 7. Client 1 has a tall tree with 3 uncovered clients.
-    Client 2 has a short one with 4, more than k/2, of which one hangs below the covered client 7. *)
+    Client 2 has a short one with 4, more than k/2, and client 7 in that tree is covered. *)
 Module FinalTours.
   Definition points := [(0, 0); (1000, 0); (1000, 10); (0, 500); (0, 502); (1, 500);
                         (1001, 10); (1000, 12); (1000, 13); (999, 10); (998, 10)].

@@ -19,7 +19,8 @@ Proof.
   { intros g. rewrite !sum_app, !sum_cons, !(sum_ext (fun v => g v (F' v)) (fun v => g v (F v)));
       unfold F'; intros; destruct Nat.eq_dec; subst; try tauto; lia. }
   split.
-  - apply perm_of_sums. intros f. rewrite sum_app, <- (sum_perm f _ _ H), !(sum_flat_map _ _ (l ++ _)).
+  - apply perm_of_sums. intros f.
+    rewrite sum_app, <- (sum_perm f _ _ H), !(sum_flat_map _ _ (l ++ _)).
     rewrite (E (fun _ Ss => sum f (flat_map nodes Ss))), flat_map_app, sum_app. lia.
   - unfold forest_cost. rewrite (E (fun v Ss => tree_cost (Node v Ss))), tree_cost_app. lia.
 Qed.
@@ -37,7 +38,8 @@ Theorem forest_bound F S :
   cheapest_forest depots clients F -> feasible S -> forest_cost depots F <= cost S.
 Proof.
   intros [_ Hleast] [Hfit Hall].
-  enough (exists F', hangs depots (served S) F' /\ forest_cost depots F' <= cost S) as (F' & H & <-).
+  enough (exists F', hangs depots (served S) F' /\ forest_cost depots F' <= cost S)
+    as (F' & H & <-).
   { apply Hleast. unfold hangs in *. now rewrite H. }
   clear Hall. induction Hfit as [|[r xs] S [Hr _] _ (F' & H & ?)].
   - exists (fun _ => []). now destruct (bare_forest depots) as [? ->].
@@ -144,7 +146,8 @@ Proof.
     by (apply in_app_or in Hy as [|[<-|[]]]; auto using in_or_app).
   exists ((x, y) :: E), (fun v => if Nat.eq_dec (top v) q then top y else top v).
   split; [now constructor|]. split; [sums; unfold edge_cost at 1; simpl; lia|]. split; [|split].
-  - intros v. rewrite HU. intros Hv. rewrite (Hfix v) by tauto. destruct Nat.eq_dec; intuition congruence.
+  - intros v. rewrite HU. intros Hv. rewrite (Hfix v) by tauto.
+    destruct Nat.eq_dec; intuition congruence.
   - intros v Hv%Htop. apply Htop in HyV. rewrite HU. destruct Nat.eq_dec; intuition congruence.
   - intros X v [He HE]%Forall_cons_iff. simpl in He.
     pose proof (Hsame X v HE). pose proof (Hsame X x HE). pose proof (Hsame X y HE).

@@ -85,7 +85,8 @@ Proof.
   assert (Hin : incl (served S) clients) by (intros u; now rewrite Hall).
   clear Hall Hleast. induction Hfit as [|t S Ht _ IH].
   { exists [], []. unfold value. simpl. repeat split; auto; lia. }
-  rewrite served_cons in *. apply NoDup_parts in Hnd as (? & ? & _). apply incl_app_inv in Hin as [].
+  rewrite served_cons in *. apply NoDup_parts in Hnd as (? & ? & _).
+  apply incl_app_inv in Hin as [].
   destruct IH as (P1 & U1 & ? & ? & ?), (paths_of_tour t) as (P2 & U2 & ? & ? & ?); auto.
   exists (P1 ++ P2), (U1 ++ U2). repeat split; [now apply Forall_app | perm |].
   unfold value in *. sums. lia.

@@ -16,7 +16,8 @@ Lemma farthest_mean A rest : (forall a b, In a A -> In b rest -> D b <= D a) ->
   (load A * ℓ rest <= load rest * ℓ A)%Q.
 Proof.
   intros H. assert (Hsum : size A * sum D rest <= size rest * sum D A).
-  { rewrite <- sum_scale, <- (sum_const (sum D A)). apply sum_le. intros. apply sum_at_least. auto. }
+  { rewrite <- sum_scale, <- (sum_const (sum D A)). apply sum_le. intros.
+    apply sum_at_least. auto. }
   to_Q Hsum. pose proof (Qinv_lt_0_compat _ K_positive) as HK.
   apply (Qmult_le_compat_r _ _ (2 * / K * / K)) in Hsum; [unfold load, ℓ, Qdiv; lra | nra].
 Qed.
@@ -49,7 +50,8 @@ Lemma case_1 p a cG cG' ℓG ℓA link :
   1 / 2 < p <= β -> p + a == 1 -> 0 <= link -> p * link <= ℓG -> a * link <= ℓA ->
   cG' <= cG -> Δ * cG <= ℓG -> 2 * cG + 2 * cG' + link <= 2.5 * cG + (ℓG + ℓA) / β.
 Proof.
-  constants. intros. assert (link <= 2 * ℓG) by nra. assert ((1 - 0.5902302) * link <= ℓA) by nra. lra.
+  constants. intros. assert (link <= 2 * ℓG) by nra.
+  assert ((1 - 0.5902302) * link <= ℓA) by nra. lra.
 Qed.
 
 Lemma claim_3 q a ℓG' ℓA :
@@ -61,7 +63,8 @@ Lemma case_2 p a cG cG' ℓG ℓG' ℓA link :
   cG' <= cG -> Δ * cG' <= ℓG' -> ℓG' <= 2 * β * ℓA ->
   2 * cG + 2 * cG' + link <= 2.5 * cG + (ℓG + ℓA) / β.
 Proof.
-  constants. intros. assert (link <= 2 * ℓA) by nra. assert ((1 - 0.5902302) * link <= ℓG) by nra. lra.
+  constants. intros. assert (link <= 2 * ℓA) by nra.
+  assert ((1 - 0.5902302) * link <= ℓG) by nra. lra.
 Qed.
 
 Lemma small_count U T : small U T -> (count U (children T) < k)%nat.
@@ -77,7 +80,8 @@ Proof.
   pose proof (around_group U u G) as Hcycle. pose proof (around_group U u G') as Hcycle'.
   unfold small, count in *. cbn [children] in *.
   set (xs := uncovered U G) in *. set (ys := uncovered U G') in *.
-  destruct (farthest_spec (k - length xs) ys) as (rest & Hp & Hlen & Hshort & Hfar%farthest_mean); [lia|].
+  destruct (farthest_spec (k - length xs) ys)
+    as (rest & Hp & Hlen & Hshort & Hfar%farthest_mean); [lia|].
   set (A := farthest _ ys) in *.
   assert (Hfull : length (xs ++ A) = k) by (rewrite app_length; lia).
   assert (Hne : xs ++ A <> []) by (intros E; rewrite E in Hfull; simpl in Hfull; lia).
@@ -95,7 +99,8 @@ Proof.
   - apply (case_1 (load xs) (load A)); auto. lra.
   - apply (case_2 (load xs) (load A) _ _ _ (ℓ ys)); auto; [lra | lra | apply HG'; constants; lra |].
     apply (claim_3 (load ys) (load A)); auto using ℓ_nonneg; [constants; lra|].
-    unfold load at 2. rewrite <- (ℓ_perm _ _ Hp), <- (Permutation_length Hp). fold (load (A ++ rest)).
+    unfold load at 2. rewrite <- (ℓ_perm _ _ Hp), <- (Permutation_length Hp).
+    fold (load (A ++ rest)).
     rewrite ℓ_app, load_app. lra.
 Qed.
 

@@ -46,10 +46,56 @@ Qed.
 
 Lemma within_height T x : In x (postorder T) -> c (root T) x <= height T.
 Proof.
-  induction T as [v|v S Ts IHS IHT] using tree_induction; [intros [->|[]]; simpl; now rewrite c_self|].
+  induction T as [v|v S Ts IHS IHT] using tree_induction;
+    [intros [->|[]]; simpl; now rewrite c_self|].
   change (height _) with (Z.max (c v (root S) + height S) (height (Node v Ts))).
   cbn [postorder flat_map root] in *. rewrite <- app_assoc. pose proof (c_triangle v (root S) x).
   intros [?%IHS|?%IHT]%in_app_or; lia.
+Qed.
+
+(** ** Every tree has an order with its trunk first *)
+
+Lemma height_cons v S Ts :
+  height (Node v (S :: Ts)) = Z.max (c v (root S) + height S) (height (Node v Ts)).
+Proof. reflexivity. Qed.
+
+Lemma height_nonneg T : 0 <= height T.
+Proof. induction T using tree_induction; [easy | rewrite height_cons; lia]. Qed.
+
+Lemma dearest_to_front v S Ts : trunk S = height S -> trunk (Node v Ts) = height (Node v Ts) ->
+  exists Ts', Permutation (S :: Ts) Ts' /\ trunk (Node v Ts') = height (Node v Ts').
+Proof.
+  intros HS HT. destruct (Z.le_gt_cases (height (Node v Ts)) (c v (root S) + height S)) as [|H].
+  - exists (S :: Ts). split; [easy|]. rewrite height_cons. cbn [trunk]. lia.
+  - destruct Ts as [|T Ts].
+    + pose proof (c_nonneg v (root S)). pose proof (height_nonneg S). simpl in H. lia.
+    + exists (T :: S :: Ts). split; [constructor|]. rewrite !height_cons in *.
+      cbn [trunk] in *. lia.
+Qed.
+
+Lemma reordering T : exists T', reordered T T' /\ trunk T' = height T' /\
+  tree_cost T' = tree_cost T /\
+  Permutation (flat_map nodes (children T')) (flat_map nodes (children T)).
+Proof.
+  induction T as [v|v S Ts (S' & HS & HtS & HcS & HpS) (T' & HT & HtT & HcT & HpT)]
+    using tree_induction.
+  { exists (Node v []). split; [now apply (reorder v [] []) | easy]. }
+  inversion HT as [? ? Ts1 Ts2 Heach Horder]; subst.
+  assert (Hroot : root S' = root S) by now destruct HS.
+  destruct (dearest_to_front v S' Ts2 HtS HtT) as (Ts' & Hp & ?). exists (Node v Ts').
+  split; [|split; [|split]].
+  - apply (reorder v _ (S' :: Ts1)); [now constructor | now rewrite Horder].
+  - easy.
+  - transitivity (tree_cost (Node v (S' :: Ts2))); [now apply sum_perm|].
+    rewrite !tree_cost_cons. congruence.
+  - cbn [children] in *. rewrite <- Hp. cbn [flat_map]. rewrite !nodes_below, Hroot. perm.
+Qed.
+
+Theorem trunk_first : trunk_first_statement.
+Proof.
+  intros U T H. destruct (reordering T) as (T' & ? & ? & Hcost & Hp). exists T'.
+  split; [easy|]. split; [|easy]. apply (filter_perm (fun v => mem v U)) in Hp.
+  unfold small, load, uncovered in *. now rewrite Hcost, (ℓ_perm _ _ Hp), (Permutation_length Hp).
 Qed.
 
 (** ** What a split node x in a tree costs
@@ -62,7 +108,8 @@ Definition penalty (tall : bool) (T : tree) (x : node) : Z :=
 Lemma short_split v before x after t : c v x <= t ->
   cycle v before + cycle v (x :: after) <= cycle v (before ++ x :: after) + 2 * t.
 Proof.
-  pose proof (way_end v before x v). rewrite way_app. cbn [way]. rewrite (c_symmetric x v) in *. lia.
+  pose proof (way_end v before x v). rewrite way_app. cbn [way].
+  rewrite (c_symmetric x v) in *. lia.
 Qed.
 
 Lemma tall_split v leaf before x after :
@@ -85,7 +132,8 @@ Proof. intros H%small_count. rewrite stretch_perm. unfold count in H. lia. Qed.
 Lemma adds_tree U T later total : small U T -> trunk T = height T ->
   adds (root T) later total -> adds (root T) (stretch U T :: later) (tree_total U T + total).
 Proof.
-  intros Hfits%stretch_fits Htrunk. unfold tree_total. rewrite <- (sum_perm _ _ _ (stretch_perm U T)).
+  intros Hfits%stretch_fits Htrunk. unfold tree_total.
+  rewrite <- (sum_perm _ _ _ (stretch_perm U T)).
   assert (Hcycle : cycle (root T) (snd (stretch U T)) <= 2 * tree_cost T).
   { rewrite <- around_in_order. apply way_filter. }
   unfold stretch in *. cbn [snd] in *. apply adds_stretch; [easy | easy |].
@@ -93,7 +141,8 @@ Proof.
   - destruct (around_from_leaf T) as [leaf H]. rewrite <- (way_filter (fun v => mem v U)), E in H.
     pose proof (tall_split (root T) leaf before x after). lia.
   - assert (Hx : c (root T) x <= trunk T).
-    { rewrite Htrunk. apply within_height. pose proof (in_elt x before after) as H. rewrite <- E in H.
+    { rewrite Htrunk. apply within_height. pose proof (in_elt x before after) as H.
+      rewrite <- E in H.
       apply filter_In in H as [H _]. destruct T. apply in_or_app. now left. }
     rewrite E in Hcycle. pose proof (short_split _ before x after _ Hx). lia.
 Qed.
@@ -157,7 +206,8 @@ Lemma sequence_spec U F xs : forall r,
   exists total, adds r (sequence U F r xs) total /\
     total <= K * (2 * walk r xs + 2.5 * forest_cost (r :: xs) F + ℓ xs + ℓ hanging / β).
 Proof.
-  cbv zeta. induction xs as [|x xs IH]; intros r H; destruct (H r (or_introl eq_refl)) as [Hsmall Htrunk];
+  cbv zeta. induction xs as [|x xs IH]; intros r H;
+    destruct (H r (or_introl eq_refl)) as [Hsmall Htrunk];
     pose proof (stretch_perm U (Node r (F r))); pose proof (tree_total_bound _ _ Hsmall);
     pose proof (stretch_fits _ _ Hsmall); cbn [children] in *.
   - split; [now repeat constructor|]. cbn [sequence flat_map]. rewrite !app_nil_r. split; [easy|].
@@ -176,7 +226,8 @@ Qed.
 
 Theorem lemma_7 : lemma_7_statement.
 Proof.
-  intros U F r xs Hr H. destruct (sequence_spec U F xs r H) as (Hshort & Hp & total & Hadds & Htotal).
+  intros U F r xs Hr H.
+  destruct (sequence_spec U F xs r H) as (Hshort & Hp & total & Hadds & Htotal).
   destruct (best_offset_bound r _ _ Hr Hshort Hadds) as (Hfit & E & Hcost). unfold final_tours.
   split; [split; [easy | now rewrite E]|]. to_Q Hcost.
   apply (Qmult_le_l _ _ K K_positive), (Qle_trans _ _ _ Hcost Htotal).

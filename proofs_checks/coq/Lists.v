@@ -119,8 +119,12 @@ Ltac perm :=
 Lemma tree_induction (P : tree -> Prop) :
   (forall v, P (Node v [])) ->
   (forall v S Ts, P S -> P (Node v Ts) -> P (Node v (S :: Ts))) -> forall T, P T.
-Proof. intros Hnil Hcons. fix IH 1. intros [v Ts]. induction Ts; [apply Hnil | now apply Hcons]. Qed.
+Proof.
+  intros Hnil Hcons. fix IH 1. intros [v Ts]. induction Ts; [apply Hnil | now apply Hcons].
+Qed.
 
 Lemma tree_induction_all (P : tree -> Prop) :
   (forall v Ts, Forall P Ts -> P (Node v Ts)) -> forall T, P T.
-Proof. intros H. fix IH 1. intros [v Ts]. apply H. induction Ts; constructor; [apply IH | easy]. Qed.
+Proof.
+  intros H. fix IH 1. intros [v Ts]. apply H. induction Ts; constructor; [apply IH | easy].
+Qed.

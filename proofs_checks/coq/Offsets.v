@@ -102,7 +102,8 @@ Lemma adds_stretch v (tall : bool) xs base penalty later total :
   adds v later total -> adds v ((tall, xs) :: later) (K * base + sum penalty xs + total).
 Proof.
   intros Hk Hbase Hsplit (extra & Hsum & H). set (n := length xs) in *.
-  exists (fun room => base + if (room <? n)%nat then penalty (nth room xs O) + extra (k - n + room)%nat
+  exists (fun room => base + if (room <? n)%nat
+                             then penalty (nth room xs O) + extra (k - n + room)%nat
                              else extra (room - n)%nat). split.
   - rewrite sum_plus, sum_const, seq_length.
     replace (seq 0 k) with (seq 0 (k - n + n)) in Hsum by (f_equal; lia).

@@ -56,7 +56,8 @@ Lemma bottleneck_attained via u w :
 Proof.
   revert u w. induction via as [|x via IH]; intros; [now exists []|]. simpl.
   destruct (IH u w) as (xs & ? & <-), (IH u x) as (ys & ? & <-), (IH x w) as (zs & ? & <-).
-  rewrite <- dearest_edge_app. apply Z.min_case; eexists; (split; [|reflexivity]); auto with datatypes.
+  rewrite <- dearest_edge_app.
+  apply Z.min_case; eexists; (split; [|reflexivity]); auto with datatypes.
 Qed.
 
 Lemma bottleneck_least via u xs w : incl xs via -> bottleneck via u w <= dearest_edge u xs w.

@@ -33,12 +33,14 @@ Proof.
     rewrite (Z.add_comm (sum _ depots)), Z.add_assoc, <- sum_plus. f_equal. apply sum_ext.
     intros p _. now rewrite sum_flat_map, <- sum_plus.
   - rewrite Forall_forall in HP.
-    intros w [(p & <- & H)%in_map_iff|(r & <- & H)%in_map_iff]%in_app_or; [now apply HP in H as [] | easy].
+    intros w [(p & <- & H)%in_map_iff|(r & <- & H)%in_map_iff]%in_app_or;
+      [now apply HP in H as [] | easy].
 Qed.
 
 (** Step 3 costs at most 2·V + lb. *)
 Lemma split_walks_bound P U F : assignment P U -> cheapest_forest (depots ++ served P) U F ->
-  feasible (split_walks P F) /\ K * cost (split_walks P F) <= K * (2 * value P U) + 2 * sum D clients.
+  feasible (split_walks P F) /\
+  K * cost (split_walks P F) <= K * (2 * value P U) + 2 * sum D clients.
 Proof.
   intros HP HF. destruct (walks_serve P U F HP (proj1 HF)) as [Hall Hstart]. split.
   - eapply serves_perm; [|exact Hall]. apply serves_flat_map. intros w Hw.

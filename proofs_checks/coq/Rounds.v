@@ -6,7 +6,7 @@ Lemma pairs_perm {A} (xs : list A) x y :
   In (x, y) (pairs xs) -> exists rest, Permutation xs (x :: y :: rest).
 Proof.
   induction xs as [|z xs IH]; [easy|]. cbn [pairs]. rewrite !in_app_iff, !in_map_iff.
-  intros [(? & [= -> ->] & (l & r & ->)%in_split)|[(? & [= -> ->] & (l & r & ->)%in_split)|[r H]%IH]].
+  intros [H|[H|[r H]%IH]]; try destruct H as (? & [= -> ->] & (l & r & ->)%in_split).
   - exists (l ++ r). now rewrite <- Permutation_middle.
   - exists (l ++ r). rewrite <- Permutation_middle. constructor.
   - exists (r ++ [z]). rewrite H. apply (Permutation_cons_append (x :: y :: r)).
@@ -129,7 +129,8 @@ Proof.
     destruct (Nat.eqb_spec v (root hub)) as [->|_]; [destruct Hv; apply in_flat_map; eauto|].
     specialize (IH T HT). apply in_split in HT as (l & r & ->).
     rewrite flat_map_app in Hnd. apply NoDup_parts in Hnd as (_ & Hnd & Hl).
-    cbn [flat_map] in *. apply NoDup_parts in Hnd as (Hnd & _ & Hr). destruct (IH Hnd Hhub) as [Hn Hc].
+    cbn [flat_map] in *. apply NoDup_parts in Hnd as (Hnd & _ & Hr).
+    destruct (IH Hnd Hhub) as [Hn Hc].
     rewrite map_app, map_cons, !prune_elsewhere; auto using prune_absent.
     + rewrite !tree_cost_app, !tree_cost_cons, !flat_map_app. cbn [flat_map].
       rewrite !nodes_below, prune_root. split; [perm | lia].
@@ -145,12 +146,15 @@ Lemma candidate_form U T hub groups G t :
 Proof.
   intros (_ & _ & Hp & Hsmall & Hapart) [H|H]%in_app_or; apply in_map_iff in H.
   - destruct H as (? & [= -> <-] & [HG ?%Nat.ltb_lt]%filter_In). specialize (Hsmall G HG).
-    apply in_split in HG as (l & r & ->). exists [], (concat (l ++ r)), (uncovered U (concat (l ++ r))).
+    apply in_split in HG as (l & r & ->).
+    exists [], (concat (l ++ r)), (uncovered U (concat (l ++ r))).
     rewrite app_nil_r. repeat split; try easy.
     now rewrite <- Hp, <- (concat_perm _ _ (Permutation_middle l r G)).
-  - destruct H as ([? G'] & [= -> <-] & H). specialize (Hapart _ _ H). apply pairs_perm in H as [r H].
+  - destruct H as ([? G'] & [= -> <-] & H). specialize (Hapart _ _ H).
+    apply pairs_perm in H as [r H].
     assert (count U G <= k)%nat by (apply Hsmall; rewrite H; now left). unfold count in *.
-    destruct (farthest_spec (k - length (uncovered U G)) (uncovered U G')) as (B & ? & ? & _); [lia|].
+    destruct (farthest_spec (k - length (uncovered U G)) (uncovered U G')) as (B & ? & ? & _);
+      [lia|].
     eexists _, (G' ++ concat r), (B ++ uncovered U (concat r)).
     split; [now rewrite <- Hp, (concat_perm _ _ H)|]. split; [|split; [reflexivity|]].
     + rewrite uncovered_app. perm.
@@ -170,7 +174,8 @@ Proof.
     [intros E; rewrite E in Hlen; simpl in Hlen; lia | easy |].
   rewrite <- Et in *. rewrite served_cons, app_nil_r in Ht. clear Et.
   destruct (prune_spec hub G rest T Hp Hnd (proj1 Hok)) as [Hnodes Hcost].
-  destruct (prune_spec hub (G ++ rest) [] T) as [Hhub _]; [now rewrite app_nil_r | easy | apply Hok |].
+  destruct (prune_spec hub (G ++ rest) [] T) as [Hhub _];
+    [now rewrite app_nil_r | easy | apply Hok |].
   set (T' := prune (root hub) G T) in *.
   assert (Hnd' : NoDup (nodes T')).
   { apply (NoDup_parts (flat_map nodes G)). revert Hnd. apply Permutation_NoDup.
@@ -180,16 +185,20 @@ Proof.
   rewrite nodes_below in Hnd, Hnd'. apply NoDup_cons_iff in Hnd as [_ Hnd], Hnd' as [_ Hnd'].
   assert (exists ys, Permutation (uncovered U (children T)) (snd t ++ ys)) as [ys Hys].
   { apply (filter_perm (fun v => mem v U)) in Hhub. rewrite flat_map_app, !filter_app in Hhub.
-    exists (others ++ uncovered U (children (prune (root hub) (G ++ rest) T))). unfold uncovered in *. perm. }
+    exists (others ++ uncovered U (children (prune (root hub) (G ++ rest) T))).
+    unfold uncovered in *. perm. }
   assert (Hall : NoDup (uncovered U (children T))) by now apply NoDup_filter.
-  assert (Hleft : forall v, In v (uncovered (filter (fun v => negb (mem v (snd t))) U) (children T'))
-                            <-> In v (below T') /\ In v U /\ ~ In v (snd t)).
+  assert (Hleft : forall v,
+    In v (uncovered (filter (fun v => negb (mem v (snd t))) U) (children T'))
+    <-> In v (below T') /\ In v U /\ ~ In v (snd t)).
   { intros. unfold uncovered. now rewrite filter_In, mem_iff, filter_In, negb_true_iff, mem_false. }
   apply NoDup_Permutation; [|easy|].
-  - rewrite Hys in Hall. apply NoDup_join; [apply (NoDup_parts _ _ Hall) | now apply NoDup_filter |].
+  - rewrite Hys in Hall.
+    apply NoDup_join; [apply (NoDup_parts _ _ Hall) | now apply NoDup_filter |].
     intros v. rewrite Hleft. tauto.
   - intros v.
-    assert (H1 : In v (snd t) -> In v (uncovered U (children T))) by (rewrite Hys; auto with datatypes).
+    assert (H1 : In v (snd t) -> In v (uncovered U (children T))) by (rewrite Hys;
+      auto with datatypes).
     assert (H2 : In v (uncovered U G) -> In v (snd t)) by (rewrite Ht; auto with datatypes).
     rewrite in_app_iff, Hleft. revert H1 H2. unfold uncovered.
     rewrite !filter_In, mem_iff, Hnodes, in_app_iff. destruct (in_dec Nat.eq_dec v (snd t)); tauto.
@@ -203,8 +212,10 @@ Proof.
   induction H as [|U T hub groups t U1 T1 S U' T' Hok Hround _ IH].
   { repeat split; try easy. change (inject_Z (cost [])) with 0%Q. constants. lra. }
   destruct (round_spec _ _ _ _ _ _ _ Hnd Hok Hround) as (Hnd1 & ? & ? & _ & Hp & ?).
-  destruct (IH Hnd1) as (? & ? & ? & ?). split; [now constructor|]. split; [perm|]. split; [congruence|].
-  rewrite <- (ℓ_perm _ _ Hp), ℓ_app. unfold cost in *. rewrite sum_cons, inject_Z_plus. constants. lra.
+  destruct (IH Hnd1) as (? & ? & ? & ?). split; [now constructor|]. split; [perm|].
+  split; [congruence|].
+  rewrite <- (ℓ_perm _ _ Hp), ℓ_app. unfold cost in *.
+  rewrite sum_cons, inject_Z_plus. constants. lra.
 Qed.
 
 (** ** The loop ends *)
@@ -215,7 +226,8 @@ Proof.
   induction T as [v Ts IH] using tree_induction_all. rewrite Forall_forall in IH.
   destruct (find (fun S => k <? count U [S])%nat Ts) as [S|] eqn:E.
   - apply find_some in E as [HS ?%Nat.ltb_lt]. destruct (IH S HS) as (hub & ? & Hfull & ?).
-    exists hub. split; [right; apply in_flat_map; eauto|]. split; [left; now destruct Hfull as [| ->] | easy].
+    exists hub. split; [right; apply in_flat_map; eauto|].
+    split; [left; now destruct Hfull as [| ->] | easy].
   - exists (Node v Ts). split; [now left|]. split; [now right|]. intros S HS.
     apply Nat.ltb_ge, (find_none _ _ E S HS).
 Qed.
@@ -233,7 +245,8 @@ Proof.
     + rewrite Hp. simpl. lia.
     + intros X [<-|HX]; [unfold count; now rewrite uncovered_app, app_length|].
       apply H. rewrite Hp. simpl. auto.
-    + exists groups. split; [|easy]. rewrite Hp', (concat_perm _ _ Hp). simpl. now rewrite app_assoc.
+    + exists groups. split; [|easy]. rewrite Hp', (concat_perm _ _ Hp). simpl.
+      now rewrite app_assoc.
   - exists start. do 2 (split; [easy|]). intros G G' Hin. apply Nat.leb_gt, (find_none _ _ E _ Hin).
 Qed.
 

@@ -7,7 +7,8 @@ From Cvrp Require Export Walks.
 Ltac to_Q H :=
   rewrite ?Zle_Qle, ?Zlt_Qlt in H; unfold Z.sub in H;
   repeat (rewrite inject_Z_plus in H || rewrite inject_Z_mult in H || rewrite inject_Z_opp in H);
-  change (inject_Z 0) with 0%Q in H; change (inject_Z 2) with 2%Q in H; change (inject_Z 4) with 4%Q in H.
+  change (inject_Z 0) with 0%Q in H; change (inject_Z 2) with 2%Q in H;
+    change (inject_Z 4) with 4%Q in H.
 
 (** Writes out the constants, so that [lra] sees linear terms. *)
 Ltac constants :=

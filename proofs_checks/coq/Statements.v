@@ -2,7 +2,8 @@
 
     This file holds every definition that the theorems mention, and their statements. It is all
     that a reader has to believe: Theorems.v proves each statement, and Coq checks the proofs.
-    Sections and lemmas are numbered as in Friggstad and Mömke, arXiv:2510.05321.
+    Sections and lemmas are numbered as in Friggstad and Mömke, arXiv:2510.05321, and errata as in
+    docs/errata.md. Every client has demand 1. Each statement is proved for every [valid] instance.
 
     To read it:
     - [f x y] is f(x, y), [fun x => e] is x ↦ e, and [A -> B] is "if A then B".
@@ -11,6 +12,7 @@
     - [firstn n] and [skipn n] keep and drop the first n items; [seq a n] is a, …, a + n − 1.
     - [flat_map f xs] concatenates the lists f(x). [fst] and [snd] are the halves of a pair.
     - [Permutation xs ys]: the same items, each as often. [NoDup xs]: no item twice.
+    - [In x xs] and [incl xs ys] are ∈ and ⊆. [Forall P xs]: all items have P. [O] is 0 in ℕ.
     - [<?], [<=?] and [=?] are comparisons that a program makes. A [Fixpoint] is recursive. *)
 
 From Coq Require Export List Permutation Sorted Bool QArith ZArith.
@@ -137,29 +139,7 @@ Definition nonempty (S : list route) := filter (fun t => (0 <? length (snd t))%n
 Definition tree_splitting (F : forest) : list route :=
   nonempty (flat_map (fun r => let (S, xs) := split_tree 0 (Node r (F r)) in (r, xs) :: S) depots).
 
-(** ** Cutting a sequence at every k-th client (§1.2; §2.5 with errata 4 and 5)
-
-    The sequence comes in stretches of at most k clients: one client of the path, or those of one
-    tree, marked if that is tall. The [current] piece starts from the depot [home], and takes [room]
-    more clients. The one after those is a split node x. *)
-Fixpoint pieces home current (room : nat) (stretches : list (bool * list node)) : list route :=
-  match stretches with
-  | [] => [(home, current)]
-  | (tall, xs) :: later =>
-    match skipn room xs with
-    | [] => pieces home (current ++ xs) (room - length xs) later
-    | x :: after =>
-      let before := firstn room xs in
-      (if tall then [(home, current); (nearest x, before)] else [(home, current ++ before)])
-      ++ pieces (nearest x) (x :: after) (k - length (x :: after)) later
-    end
-  end.
-
-(** The cheapest of the k offsets. *)
-Definition best_offset (depot : node) stretches : list route :=
-  nonempty (argmin cost [] (map (fun offset => pieces depot [] offset stretches) (seq 0 k))).
-
-(** ** Ascending paths (ours, and not peer reviewed) *)
+(** ** Ascending paths (ours: not peer reviewed, and not claimed to be new) *)
 
 (** Clients are ordered by D, and then by number. *)
 Definition lower (u w : node) : bool := (D u <? D w) || ((D u =? D w) && (u <? w)%nat).
@@ -217,7 +197,8 @@ Definition load (xs : list node) : Q := Z.of_nat (length xs) / Z.of_nat k.
 
 (** A group G is a list of subtrees below a node u. U(G) is [uncovered U G], and c(G) is
     [tree_cost (Node u G)]. A tree's root is covered, so U(T) is [uncovered U (children T)]. *)
-Definition uncovered (U : list node) (G : list tree) := filter (fun v => mem v U) (flat_map nodes G).
+Definition uncovered (U : list node) (G : list tree) : list node :=
+  filter (fun v => mem v U) (flat_map nodes G).
 Definition count (U : list node) (G : list tree) : nat := length (uncovered U G).
 
 Fixpoint subtrees (T : tree) : list tree := let (_, Ts) := T in T :: flat_map subtrees Ts.
@@ -296,6 +277,26 @@ Definition is_tall (U : list node) (T : tree) : bool :=
   let xs := uncovered U (children T) in
   negb (Qle_bool (trunk T) (tree_cost T / 2 + ℓ xs / (4 * load xs))).
 
+(** Splitting at every k-th client, with errata 4 and 5. The sequence comes in stretches of at most
+    k clients: one client of the path, or those of one tree, marked if that is tall. The [current]
+    piece starts from the depot [home] and takes [room] more clients. The next is a split node x. *)
+Fixpoint pieces home current (room : nat) (stretches : list (bool * list node)) : list route :=
+  match stretches with
+  | [] => [(home, current)]
+  | (tall, xs) :: later =>
+    match skipn room xs with
+    | [] => pieces home (current ++ xs) (room - length xs) later
+    | x :: after =>
+      let before := firstn room xs in
+      (if tall then [(home, current); (nearest x, before)] else [(home, current ++ before)])
+      ++ pieces (nearest x) (x :: after) (k - length (x :: after)) later
+    end
+  end.
+
+(** The cheapest of the k offsets. *)
+Definition best_offset (depot : node) stretches : list route :=
+  nonempty (argmin cost [] (map (fun offset => pieces depot [] offset stretches) (seq 0 k))).
+
 (** The sequence P′ of the path from r through xs: each node is followed by its tree's clients. *)
 Definition stretch (U : list node) (T : tree) : bool * list node :=
   (is_tall U T, filter (fun v => mem v U) (flat_map postorder (children T))).
@@ -359,6 +360,13 @@ Definition corollary_1_statement : Prop :=
 
 (** Lemma 6. It holds wherever the loop stops, however it got there. *)
 Definition lemma_6_statement : Prop := forall U' T', stops U' T' -> small U' T'.
+
+(** Any tree can be listed trunk first, by reordering children, and it stays small. *)
+Inductive reordered : tree -> tree -> Prop :=
+  reorder v Ts Ts1 Ts2 :
+    Forall2 reordered Ts Ts1 -> Permutation Ts1 Ts2 -> reordered (Node v Ts) (Node v Ts2).
+Definition trunk_first_statement : Prop :=
+  forall U T, small U T -> exists T', reordered T T' /\ small U T' /\ trunk T' = height T'.
 
 (** Lemma 7, for the path from the depot r through xs, whose trees are as Lemma 6 leaves them. *)
 Definition lemma_7_statement : Prop :=

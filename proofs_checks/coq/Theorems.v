@@ -27,5 +27,8 @@ Proof. exact @Rounds.corollary_1. Qed.
 Theorem lemma_6 : forall inst, valid inst -> lemma_6_statement.
 Proof. exact @Lemma6.lemma_6. Qed.
 
+Theorem trunk_first : forall inst, valid inst -> trunk_first_statement.
+Proof. exact @Lemma7.trunk_first. Qed.
+
 Theorem lemma_7 : forall inst, valid inst -> lemma_7_statement.
 Proof. exact @Lemma7.lemma_7. Qed.

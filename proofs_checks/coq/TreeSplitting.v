@@ -17,7 +17,8 @@ Ltac regroup := split; [cbn [concat] in *; perm | cbn [sum way] in *; rewrite ?c
 
 Lemma merge_spec v groups : Forall small_group groups -> forall light heavy last,
   (2 * length light <= k)%nat -> merge light groups = (heavy, last) ->
-  Forall half_full heavy /\ (2 * length last <= k)%nat /\ regroups v (light :: groups) (last :: heavy).
+  Forall half_full heavy /\ (2 * length last <= k)%nat /\
+  regroups v (light :: groups) (last :: heavy).
 Proof.
   unfold small_group. induction 1 as [|g groups Hg _ IH]; intros light heavy last Hl; cbn [merge].
   { intros [= <- <-]. now repeat split. }
@@ -37,7 +38,8 @@ Lemma absorb_spec v last heavy : (2 * length last <= k)%nat -> Forall half_full 
   forall cut stay, absorb heavy last = (cut, stay) ->
   Forall half_full cut /\ (length stay < k)%nat /\ regroups v (last :: heavy) (stay :: cut).
 Proof.
-  intros Hl. pose proof k_positive. induction 1 as [|g heavy [] ? IH]; intros cut stay; cbn [absorb].
+  intros Hl. pose proof k_positive.
+  induction 1 as [|g heavy [] ? IH]; intros cut stay; cbn [absorb].
   - destruct (Nat.leb_spec k (2 * length last)); intros [= <- <-];
       (split; [repeat constructor; lia|]); (split; [simpl; lia | regroup]).
   - destruct (Nat.leb_spec (length g + length last) k).
@@ -88,7 +90,8 @@ Proof. induction groups; simpl; [now rewrite c_self | rewrite (way_join _ _ v); 
 Lemma split_tree_spec T : forall own, (own <= 1)%nat -> splits_well own T.
 Proof.
   induction T as [v Ts IH] using tree_induction_all. intros own Hown S xs.
-  destruct (children_split v Ts) as (Hfit & Hp & Hsmall & Hcost); [revert IH; apply Forall_impl; auto|].
+  destruct (children_split v Ts) as (Hfit & Hp & Hsmall & Hcost);
+    [revert IH; apply Forall_impl; auto|].
   cbn [split_tree root children]. set (done := map _ Ts) in *. set (groups := map snd done) in *.
   destruct (if (_ <=? k)%nat then _ else _) as [cut stay] eqn:E. intros [= <- <-].
   assert (Forall half_full cut /\ (own + length stay <= k)%nat /\ regroups v groups (stay :: cut))

@@ -6,6 +6,8 @@ build=$(cd "$1" && pwd)
 cd "$(dirname "$0")"
 
 fail() { echo "$1" >&2; exit 1; }
+# Coq's arithmetic tactics leave caches in the working folder.
+compile() { (cd "$build" && coqc -q -noglob -Q . Cvrp "$1"); }
 command -v coqc >/dev/null || fail "The formal proofs need Coq 8.16: install the package coq."
 
 unproved='Admitted|admit|give_up|Axioms?|Parameters?|Conjectures?|Hypothes[ie]s|Variables?'
@@ -17,7 +19,8 @@ rm -f "$build"/*.vo
 modules=()
 for file in $(coqdep -sort -Q . Cvrp ./*.v); do
   name=$(basename "$file" .v)
-  coqc -q -noglob -Q "$build" Cvrp -o "$build/$name.vo" "$name.v"
+  cp "$name.v" "$build"
+  compile "$name.v"
   modules+=("Cvrp.$name")
 done
 
@@ -31,7 +34,7 @@ From Cvrp Require Theorems.
 Definition audited : forall inst, valid inst -> ${name}_statement := Theorems.$name.
 Print Assumptions audited.
 COQ
-  said=$(coqc -q -noglob -Q "$build" Cvrp "$build/Audit.v")
+  said=$(compile Audit.v)
   echo "$name: $said"
   [ "$said" = "Closed under the global context" ] || fail "The theorem $name is not closed."
 done
