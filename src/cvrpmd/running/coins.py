@@ -76,7 +76,7 @@ def _traced(sample: Sampler, count: int) -> tuple[Outcome, ...]:
         waiting += ([*cell.turns[:at], False] for at in range(given, len(cell.turns)))
         chances[sampled] += prod(high - low for low, high in cell.ranges)
         cells.append((cell, sampled))
-        if len(cells) + len(waiting) > MOST_OUTCOMES:
+        if max(len(cells) + len(waiting), 2 ** len(cells[0][0].turns)) > MOST_OUTCOMES:
             raise _UntraceableError
     # Real numbers must give the same result. They do not if the stage has dice of its own.
     for number in range(max(len(cells), _CONFIRMATIONS)):

@@ -55,8 +55,8 @@ class Family:
         names = [name for name, algorithm in ALGORITHMS.items() if self.suits(algorithm)]
         seeds = st.integers(0, 2**32)
         if self.build is not None:
-            build = self.build
-            drawn = seeds.map(lambda seed: build(Dice(str(seed), _MODEST), constants))
+            build, sizes = self.build, _FOR_AN_LP if self.solves_lp else _MODEST
+            drawn = seeds.map(lambda seed: build(Dice(str(seed), sizes), constants))
         else:
             assert self.draw is not None
             drawn = self.draw(constants)
@@ -70,6 +70,7 @@ NOWHERE = runs.uniform(1)
 """The instance of a run that only says which constants, algorithm, seed and ratio to use."""
 
 _MODEST = Sizes(clients=60, depots=20)  # Hypothesis cannot shrink what dice have made
+_FOR_AN_LP = Sizes(clients=10, depots=4)
 
 
 def as_run(case: Case, like: Run) -> Run | None:
@@ -85,8 +86,8 @@ def as_run(case: Case, like: Run) -> Run | None:
 _SAMPLING: tuple[CallName, ...] = ("preflow", "branchings", "paths")
 _WHOLE: tuple[CallName, ...] = ("forest", "tsp", "algorithm")
 FAMILIES = (
-    Family("forests", "pruning", ("pruning", "splitting"), 100, runs.hung_forests),
-    Family("paths-with-trees", "splitting", ("splitting",), 100, runs.leftovers),
+    Family("forests", "pruning", ("pruning", "splitting"), 180, runs.hung_forests),
+    Family("paths-with-trees", "splitting", ("splitting",), 150, runs.leftovers),
     Family("wide-forests", "pruning", ("pruning",), 60, build=wide_trees.forests),
     Family("wide-paths", "splitting", ("splitting",), 50, build=wide_trees.leftovers),
     Family(
