@@ -54,7 +54,7 @@ def prepare(target: str) -> Path:
     for name in ("src", "tests"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "conftest.py", folder)
-    for path in (folder / "src" / "cvrpmd" / target).glob("*.py"):
+    for path in (folder / "src" / "cvrpmd" / target).rglob("*.py"):
         path.write_text(ast.unparse(_Undecorate().visit(ast.parse(path.read_text()))))
     settings = {
         "source_paths": ["src"],

@@ -1,6 +1,6 @@
 """Speed and memory outside the LP solver, each against a baseline in the same run.
 
-Usage: python benchmarks/speed.py [help] [tiny] [stages] [falsify] [large] [exact] [optimum]
+Usage: python benchmarks/speed.py [PART ...], with the parts that ``PARTS`` names
 
 ``large`` and ``exact`` read the public instances from the folder that CVRPMD_INSTANCES names.
 """
@@ -106,6 +106,21 @@ def _growth_row(clients: int) -> str:
     return f"| {clients} | {time:.2f} s, {memory / 1e6:.0f} MB | {' | '.join(cells)} |"
 
 
+def ascending() -> Iterator[str]:
+    """Ascending paths with every claim, against building the distance matrix."""
+    cvrpmd.verify(random_instance(30, 4, 20), algorithm="ascending-paths")  # loads the code
+    for clients, depots, capacity in ((500, 4, 20), (5000, 4, 20), (5000, 1, 500)):
+        build = partial(random_instance, clients, depots, capacity)
+        instance, matrix = build(), seconds(build, 3)
+        work = partial(cvrpmd.verify, instance, algorithm="ascending-paths")
+        assert work().holds
+        yield (
+            f"{clients} clients, {depots} depots, k = {capacity}: {seconds(work) / matrix:.1f}× "
+            f"the matrix's {matrix:.2f} s, and "
+            f"{peak_bytes(work) / instance.distances.nbytes:.2f}× its memory on top of it"
+        )
+
+
 def campaign() -> Iterator[str]:
     """The same examples on two workers and on one."""
     one, two = (seconds(partial(falsify, examples=5600, workers=count)) for count in (1, 2))
@@ -173,6 +188,7 @@ PARTS = {
     "help": help_time,
     "tiny": tiny,
     "stages": stage_growth,
+    "ascending": ascending,
     "falsify": campaign,
     "large": large,
     "exact": exact_work,

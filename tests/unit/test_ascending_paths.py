@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvrpmd import Instance, Run, check, solve, stages
-from cvrpmd.algorithms import ascending_paths
+from cvrpmd.algorithms import NAMES, ascending_paths
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims import claim, judge
 from cvrpmd.claims.facts import graphs, plane
@@ -125,3 +125,14 @@ def test_points_vouch_for_a_metric_only_if_they_give_every_distance(change):
     changed = replace(instance, distances=distances)
     assert plane.is_rounded_plane(changed) == (change == 0)
     assert judge(Run(changed), only=["instance.metric"]).holds == (change == 0)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_only_what_coq_proves_is_called_machine_checked(name):
+    instance = line(0, 1, 2, 3)
+    said = "machine-checked" in solve(instance, algorithm=name).summary()
+    assert said == (name in (NAME, "tree-splitting", "best"))
+    assert "machine" not in solve(line(0, 1, 2, 3, capacity=2), algorithm=name).summary()
+    if said:
+        loaded = instance.with_demands([0, 1, 2, 3], 4)
+        assert "machine" not in solve(loaded, algorithm=name).summary()

@@ -12,7 +12,7 @@ from frozendict import frozendict
 from numpy.typing import NDArray
 
 from cvrpmd.algorithms import tree_splitting
-from cvrpmd.algorithms.definition import Algorithm, Guarantee
+from cvrpmd.algorithms.definition import Algorithm, proved_in_coq
 from cvrpmd.algorithms.matching import solve_by_matching
 from cvrpmd.claims.others import ascending_paths as claims
 from cvrpmd.claims.others.ascending_paths import AscendingPaths, Assignment, BigApart
@@ -188,7 +188,7 @@ ALGORITHM = Algorithm(
         ),
     ),
     tours=lambda run: record.tours if (record := _record(run)) else (),
-    guarantee=lambda run: Guarantee(claims.ratio(run.instance)) if _record(run) else None,
+    guarantee=lambda run: proved_in_coq(run, claims.ratio(run.instance)) if _record(run) else None,
     account=_account,
     scenes=_scenes,
     remarks=_remarks,

@@ -31,6 +31,13 @@ class Guarantee(NamedTuple):
     rests_on_code: bool = False
 
 
+def proved_in_coq(run: Run, factor: Fraction) -> Guarantee:
+    """A guarantee with a theorem in ``proofs_checks/coq``. Those are for unit demands alone."""
+    plain = Guarantee(factor)
+    checked = plain._replace(grounds=f"{plain.grounds} and machine-checked")
+    return checked if run.instance.demands is None else plain
+
+
 @dataclass(frozen=True, eq=False)
 class Algorithm:
     """How an algorithm runs, what is claimed of it, and how it is shown.

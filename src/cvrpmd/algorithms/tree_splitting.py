@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
-from cvrpmd.algorithms.definition import Algorithm, Guarantee
+from cvrpmd.algorithms.definition import Algorithm, proved_in_coq
 from cvrpmd.claims.others import tree_splitting as claims
 from cvrpmd.claims.scope import Part
 from cvrpmd.drawing.charges import Account, Item, Meter
@@ -138,7 +138,7 @@ ALGORITHM = Algorithm(
         ),
     ),
     tours=lambda run: run.tree_splitting.tours if run.tree_splitting else (),
-    guarantee=lambda _: Guarantee(Fraction(4)),
+    guarantee=lambda run: proved_in_coq(run, Fraction(4)),
     account=_account,
     scenes=_scenes,
     pressed=("tree-splitting.cost",),

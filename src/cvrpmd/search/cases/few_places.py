@@ -58,4 +58,21 @@ def few_places(dice: Dice, constants: Constants, start: StageName, most_clients:
         return replace(sketch, mixture=tuple(routes))
     paths = ((dice.randrange(depots), *covered),) if covered else ()
     forest = {place: above.get(place, 0) for place in hanging}
-    return replace(sketch, paths=paths, forest=frozendict({} if start == "forest" else forest))
+    sketch = replace(sketch, paths=paths, forest=frozendict({} if start == "forest" else forest))
+    has_room = sum(counts) + sum(counts[place] for place in forest) <= most_clients
+    twin = start == "pruning" and 0 < len(forest) < 4 and has_room and dice.chance(0.3)
+    return _with_a_twin(sketch, roads) if twin else sketch
+
+
+def _with_a_twin(sketch: Sketch, roads: list[tuple[int, int, int]]) -> Sketch:
+    """All that hangs is there twice. Bounds on two groups are tightest when these are alike."""
+    size = len(sketch.counts)
+    twin = {place: size + index for index, place in enumerate(sketch.forest)}
+    copies = [(twin.get(tail, tail), twin.get(head, head), each) for tail, head, each in roads]
+    hung = {twin[place]: twin.get(above, above) for place, above in sketch.forest.items()}
+    return replace(
+        sketch,
+        distances=graph_metric(size + len(twin), roads + copies),
+        counts=(*sketch.counts, *(sketch.counts[place] for place in twin)),
+        forest=frozendict({**sketch.forest, **hung}),
+    )
