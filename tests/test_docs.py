@@ -2,19 +2,23 @@
 
 import re
 from fractions import Fraction
+from math import ceil, floor
 from pathlib import Path
 
 import pytest
+from examples.tightest import TIGHTEST
 
 import cvrpmd
 from cvrpmd.claims import CLAIMS
 from cvrpmd.cli.arguments import parser
-from cvrpmd.search.journal import RECORD_FILES
+from cvrpmd.search.journal import record_stem
 from cvrpmd.search.outcomes import ratios
+from cvrpmd.testing import assert_holds
 from tests.wrong_steps import WRONG_STEPS
 from tests.wrong_variants import VARIANTS
 
 ROOT = Path(__file__).parents[1]
+RECORDS = ROOT / "examples" / "records"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -58,22 +62,37 @@ def test_links_lead_somewhere(page):
 
 def test_the_table_of_claims_is_the_list_of_claims():
     page = text(ROOT / "docs" / "claims.md").replace(r"\|", "|")
-    rows = re.findall(r"^\| (.+?) \| `(\S+)` \| (.+) \| (.*) \|$", page, re.MULTILINE)
-    assert {row[:3] for row in rows} == {(c.source, c.id, c.statement) for c in CLAIMS}
+    rows = re.findall(r"^\| (.+?) \| `(\S+)` \| (.+) \| (\w+) \| (.*) \|$", page, re.MULTILINE)
+    assert {row[:4] for row in rows} == {(c.source, c.id, c.statement, c.kind) for c in CLAIMS}
     caught = {
         (claim, variant.name)
         for variant in (*VARIANTS, *WRONG_STEPS)
         for claim in variant.caught_by
     }
-    assert {(claim, name) for _, claim, _, name in rows if name} <= caught
+    assert {(claim, name) for _, claim, _, _, name in rows if name} <= caught
 
 
-@pytest.mark.parametrize("name", RECORD_FILES)
-def test_the_published_records_are_those_of_their_instances(name):
+def published(name):
+    """The figure in the row of the search's page that has this name."""
+    row = rf"^\| `?{re.escape(name)}`? \| ([\d.]+)"
+    return Fraction(re.search(row, text(ROOT / "docs" / "search.md"), re.MULTILINE)[1])
+
+
+@pytest.mark.parametrize("path", sorted(RECORDS.glob("*-run.json")), ids=lambda path: path.stem)
+def test_the_published_records_are_those_of_their_instances(path):
     """From the saved run, since an LP with several optima may be solved otherwise next time."""
-    path = ROOT / "examples" / "records" / f"{RECORD_FILES[name]}.json"
-    result = cvrpmd.check(path.with_stem(f"{path.stem}-run"))
-    assert (result.holds, result.run.instance) == (True, cvrpmd.read_instance(path))
-    page = text(ROOT / "docs" / "changing-a-stage.md")
-    published = re.search(rf"^\| {re.escape(name)} \| ([\d.]+)", page, re.MULTILINE)[1]
-    assert round(ratios(result.run)[name], 4) == Fraction(published)
+    result, stem = cvrpmd.check(path), path.stem.removesuffix("-run")
+    instance = cvrpmd.read_instance(path.with_stem(stem))
+    assert (result.holds, result.run.instance) == (True, instance)
+    ((name, value),) = (each for each in ratios(result.run).items() if record_stem(each[0]) == stem)
+    assert Fraction(floor(10**4 * value), 10**4) == published(name)
+
+
+@pytest.mark.parametrize("claim", TIGHTEST)
+def test_the_published_slack_is_that_of_its_witness(claim):
+    slack = assert_holds(TIGHTEST[claim])[claim].closest.relative_slack
+    assert Fraction(ceil(10**4 * slack), 100) == published(claim)
+
+
+def test_the_lemma_in_the_readme_is_the_example():
+    assert blocks(ROOT / "README.md", "python")[0] == text(ROOT / "examples" / "my_lemma.py")

@@ -124,7 +124,8 @@ class _Writer:
         }
         items = [repr(dict(zip(sketch.names, sketch.counts, strict=True)))]
         items += [f"{key}={value!r}" for key, value in given.items() if value or key == "roads"]
-        items += [f"constants={self._constants(like.constants)}"] * (like.constants != PAPER)
+        if like.constants != PAPER:
+            items.append(f"constants={self._constants(like.constants)}")
         lines = (_folded(f"{item},") for item in items)
         return "\n".join([f"{self.need('cvrpmd.testing', 'places')}(", *lines, "    )"])
 
