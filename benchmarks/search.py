@@ -1,4 +1,4 @@
-"""How much the search finds within its default minute, on all cores.
+"""How much the search finds and how close it gets.
 
 Usage: python benchmarks/search.py wrong [NAME ...] | sound [NAME ...] | slack | ratios
 
@@ -8,26 +8,34 @@ Usage: python benchmarks/search.py wrong [NAME ...] | sound [NAME ...] | slack |
 
 import json
 import runpy
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
+from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import indent
 from time import perf_counter
 
 import cvrpmd
+from cvrpmd.algorithms import NAMES
+from cvrpmd.formats import write_instance
 from cvrpmd.search.as_code import sketch_code
+from cvrpmd.search.batch import run_batch
+from cvrpmd.search.campaign import planned
 from cvrpmd.search.families import NOWHERE
 from cvrpmd.search.journal import record_stem
-from cvrpmd.search.outcomes import COST_OF, ratios
+from cvrpmd.search.outcomes import ratios
+from cvrpmd.search.plan import Goal, Search
+from cvrpmd.search.results import Totals, WorstRatio
 from cvrpmd.testing import falsify
 
 ROOT = Path(__file__).resolve().parents[1]
 LEMMAS = (
-    *("lemma-3", "lemma-4", "lemma-5", "corollary-1", "claim-1.share", "claim-3", "case-1"),
-    *("case-2", "lemma-6.size", "lemma-6.share", "lemma-8", "lemma-7", "theorem-1.lp"),
+    *("lemma-1", "lemma-2.radial", "lemma-3", "lemma-4", "theorem-3", "lemma-5"),
+    *("corollary-1", "claim-1.share", "claim-3", "case-1"),
+    *("case-2", "lemma-6.size", "lemma-6.share", "lemma-8", "lemma-7", "corollary-2"),
+    "theorem-1.lp",
 )
 _TIGHTEST = """\
 \"""For each lemma, the case on which the search came nearest to refuting it.
@@ -69,42 +77,58 @@ def wrong(names: Sequence[str]) -> Iterator[str]:
 
 def sound(names: Sequence[str]) -> Iterator[str]:
     """Each should pass."""
-    return _searched("SOUND", names, "--guarantees")
+    return _searched("SOUND", names, "--guarantees", "--time-limit", "15")
 
 
-def slack(names: Sequence[str]) -> Iterator[str]:
-    """A search of its own for each lemma."""
+def _pressed(search: Search, goal: Goal, batches: int) -> Totals:
+    totals, turn = Totals(), search.pressing(goal)
+    for number in range(batches):
+        batch = run_batch(search, number, turn.size, turn=turn)
+        assert not batch.findings
+        totals.add(batch)
+    return totals
+
+
+def slack(_: Sequence[str]) -> Iterator[str]:
+    """Each lemma pressed by itself. Those on sampling get Hypothesis's cases too."""
     entries = []
     for claim in LEMMAS:
-        found = falsify(claims=[claim], algorithm="lp-rounding", time_limit=15)
-        assert not found.counterexamples
-        sketch = found.tightest.get(claim)
-        yield f"{claim}: {float(found.closest[claim]):.3%}{'' if sketch else ', no witness'}"
-        if sketch:
-            entries.append(f'"{claim}": {sketch_code(sketch, cvrpmd.Run(NOWHERE))},\n')
+        search = planned(claims=[claim], algorithm="lp-rounding")
+        goal = search.goal_for(claim)
+        assert goal
+        found = _pressed(search, goal, 60 if claim.startswith("case") else 8)
+        for number in range(20 * (goal.start == "branchings")):
+            if (turn := search.turn(number)).family and turn.family.draw:
+                batch = run_batch(search, number, turn.size)
+                if claim in batch.tightest:
+                    found.add(batch)
+        yield f"| `{claim}` | {ceil(10**4 * found.closest[claim]) / 100:.2f}% |"
+        entries.append(f'"{claim}": {sketch_code(found.tightest[claim], cvrpmd.Run(NOWHERE))},\n')
     target = ROOT / "examples" / "tightest.py"
     target.write_text(_TIGHTEST.format(indent("".join(entries), "    ")), encoding="utf-8")
 
 
 def worst_ratios(names: Sequence[str]) -> Iterator[str]:
-    """A search of its own for each algorithm. A run is kept if it beats the record."""
-    records = ROOT / "examples" / "records"
-    for algorithm in names or ("lp-rounding", "derandomized", *_WITHOUT_LP):
-        with TemporaryDirectory() as folder:
-            found = falsify(algorithm=algorithm, claims=["tours.feasible"], ratio=5, folder=folder)
-            for name, worst in found.records.items():
-                yield f"{name}: {float(worst.value):.4f}, {len(worst.instance.clients)} clients"
-                made_by = name.removeprefix(COST_OF) if name.startswith(COST_OF) else "lp-rounding"
-                path = records / f"{record_stem(name)}-run.json"
-                old = ratios(cvrpmd.check(path).run).get(name, 0) if path.exists() else 0
-                if "demands" not in name:
-                    new = cvrpmd.verify(worst.instance, algorithm=made_by, solution=worst.tours)
-                    if ratios(new.run).get(name, 0) > old:
-                        new.save(path)
-                        shutil.copy(Path(folder) / f"{record_stem(name)}.json", records)
+    """Each ratio pressed by itself, beside the planted families. Only a new record is kept."""
+    for algorithm in names or NAMES[:-1]:
+        search = planned(algorithm=algorithm)
+        wide = falsify(algorithm=algorithm, examples=600, workers=1).records
+        for goal in (goal for goal in search.goals if goal.name not in search.claims):
+            pressed = _pressed(search, goal, 6).records
+            found = (records[goal.name] for records in (pressed, wide) if goal.name in records)
+            yield _kept(goal, max(found, key=lambda worst: worst.value))
 
 
-_WITHOUT_LP = ("tree-splitting", "tour-splitting", "ascending-paths")
+def _kept(goal: Goal, worst: WorstRatio) -> str:
+    path = ROOT / "examples" / "records" / f"{record_stem(goal.name)}-run.json"
+    record = ratios(cvrpmd.check(path).run)[goal.name] if path.exists() else 0
+    new = cvrpmd.verify(worst.instance, algorithm=goal.algorithm, solution=worst.tours)
+    if (value := ratios(new.run).get(goal.name, 0)) > record:
+        new.save(path)
+        write_instance(worst.instance, path.with_stem(record_stem(goal.name)))
+    return f"{goal.name}: {float(value):.5f}, against a record of {float(record):.5f}"
+
+
 PARTS = {"wrong": wrong, "sound": sound, "slack": slack, "ratios": worst_ratios}
 
 if __name__ == "__main__":

@@ -152,7 +152,8 @@ class _Probe:
             for result in verdict.claims:
                 self.totals.arose[result.id] += result.status in ("holds", "fails")
             self.totals.skipped[UNKNOWN_LAW] += any(r.reason == UNKNOWN_LAW for r in verdict.claims)
-        slack = self._tally(verdict, sketch if pressed else None, counted)
+        is_small = pressed or bool(self.turn.family and self.turn.family.draw)
+        slack = self._tally(verdict, sketch if is_small else None, counted)
         if grave := (*verdict.refutations, *verdict.errors):
             self.finding = Finding.of(verdict, grave[0], sketch)
             raise OverError

@@ -79,7 +79,7 @@ class Batch:
         hard: How many examples reached each hard case.
         finding: What ended the batch early.
         departure: The first departure from the method. The batch goes on after it.
-        tightest: The case with the least slack, for the claims that the batch pressed.
+        tightest: For each claim, the case with the least slack, if that has few places.
         reached: How large its cases were, in each respect.
         skipped: For each reason that matters, on how many examples claims were skipped for it.
         too_slow: The fewest clients on which the user's code took too long to wait for, or 0.
@@ -127,7 +127,7 @@ class Findings:
         interrupted: Whether it was stopped before its budget was spent.
         files: Where each finding was saved, by claim, if the campaign has a folder.
         errors: The cases on which a claim's own code raised.
-        tightest: For a claim that was pressed, the case on which it had that least slack.
+        tightest: For each claim, the case with that least slack, if it has few places.
         reached: The largest size, depth and number of each kind in any case.
         notices: What limits the worth of the search, or went wrong around it.
     """

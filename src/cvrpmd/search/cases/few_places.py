@@ -59,20 +59,22 @@ def few_places(dice: Dice, constants: Constants, start: StageName, most_clients:
     paths = ((dice.randrange(depots), *covered),) if covered else ()
     forest = {place: above.get(place, 0) for place in hanging}
     sketch = replace(sketch, paths=paths, forest=frozendict({} if start == "forest" else forest))
-    has_room = sum(counts) + sum(counts[place] for place in forest) <= most_clients
+    has_room = sum(counts) + sum(counts[place] for place in forest) < most_clients
     twin = start == "pruning" and 0 < len(forest) < 4 and has_room and dice.chance(0.3)
-    return _with_a_twin(sketch, roads) if twin else sketch
+    return _with_a_twin(sketch, roads, dice.choice([0, 1, -1])) if twin else sketch
 
 
-def _with_a_twin(sketch: Sketch, roads: list[tuple[int, int, int]]) -> Sketch:
-    """All that hangs is there twice. Bounds on two groups are tightest when these are alike."""
+def _with_a_twin(sketch: Sketch, roads: list[tuple[int, int, int]], more: int) -> Sketch:
+    """All that hangs is there twice, but for ``more`` clients. Two such groups are hardest."""
     size = len(sketch.counts)
     twin = {place: size + index for index, place in enumerate(sketch.forest)}
     copies = [(twin.get(tail, tail), twin.get(head, head), each) for tail, head, each in roads]
     hung = {twin[place]: twin.get(above, above) for place, above in sketch.forest.items()}
+    counts = [sketch.counts[place] for place in twin]
+    counts[counts.index(max(counts))] = max(1, max(counts) + more)
     return replace(
         sketch,
         distances=graph_metric(size + len(twin), roads + copies),
-        counts=(*sketch.counts, *(sketch.counts[place] for place in twin)),
+        counts=(*sketch.counts, *counts),
         forest=frozendict({**sketch.forest, **hung}),
     )
