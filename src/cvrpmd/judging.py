@@ -1,6 +1,7 @@
 """Judging a run: by our claims, and by any that a user adds."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
@@ -23,6 +24,7 @@ CLAIMS: tuple[Claim, ...] = tuple(claim for part in PARTS for claim in part.clai
 
 PART_OF = {claim.id: part for part in PARTS for claim in part.claims}
 
+_AT_MOST_OPT = "at the greatest possible opt; the others give the same verdict"
 _MALFORMED = (LookupError, ValueError, ArithmeticError)
 
 
@@ -157,8 +159,18 @@ class _Sitting:
         return _weighed(claim, checks)
 
     def _own(self, claim: Claim) -> ClaimResult:
+        """With no optimum at hand, a claim on it is still decided if all possible values agree."""
+        if "opt" in claim.needs and self.run.optimum is None:
+            with suppress(SkipError, *_MALFORMED):
+                values = self.evidence.optimum_bounds.values()
+                results = [self._tried(claim, opt=value) for value in values]
+                if len({result.status for result in results}) == 1:
+                    return _noted(results[-1], _AT_MOST_OPT * (len(values) > 1))
+        return self._tried(claim)
+
+    def _tried(self, claim: Claim, **given: object) -> ClaimResult:
         try:
-            arguments = [self._argument(name) for name in claim.needs]
+            arguments = [given[n] if n in given else self._argument(n) for n in claim.needs]
         except SkipError as skipped:
             return _result(claim, "skipped", reason=str(skipped))
         except _MALFORMED as error:
@@ -186,6 +198,13 @@ class _Sitting:
     @cached_property
     def _scratch(self) -> Instance:
         return private_copy(self.run.instance)
+
+
+def _noted(result: ClaimResult, note: str) -> ClaimResult:
+    if not (check := result.closest):
+        return result
+    where = "; ".join(filter(None, [check.where, note]))
+    return replace(result, closest=replace(check, where=where))
 
 
 def _weighed(claim: Claim, checks: Sequence[Inequality]) -> ClaimResult:

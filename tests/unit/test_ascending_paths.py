@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from cvrpmd import Instance, Run, check, solve, stages
 from cvrpmd.algorithms import NAMES, ascending_paths
 from cvrpmd.algorithms.pipeline import complete
-from cvrpmd.claims import claim, judge
+from cvrpmd.claims import claim, costs_at_most, judge
 from cvrpmd.claims.facts import graphs, plane
 from cvrpmd.search.cases.wide import staircase
 from cvrpmd.search.families import NOWHERE
@@ -76,6 +76,16 @@ def too_strong(ascending_paths, radial_bound, optimum_bounds):
 @claim("as-proved", "V ≤ 3·opt − 2·lb")
 def as_proved(ascending_paths, radial_bound, optimum_bounds):
     yield from optimum_bounds.within(ascending_paths.assignment.value + 2 * radial_bound, 3)
+
+
+@pytest.mark.parametrize(("most", "status"), [(33, "fails"), (32, "skipped"), (31, "holds")])
+def test_a_claim_on_opt_is_decided_if_every_possible_value_agrees(most, status):
+    @claim("floor", "opt is at least so much")
+    def floor(opt):
+        yield costs_at_most(most, opt)
+
+    run = complete(staircase(3, crowd=60).case(Run(NOWHERE, algorithm=NAME)))  # opt is 31 or 32
+    assert judge(run, claims=[floor])["floor"].status == status
 
 
 def test_the_search_refutes_a_stronger_bound_on_v_and_not_the_proved_one():

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from math import ceil
 
 from cvrpmd.claims.facts.graphs import tour_cost
 from cvrpmd.claims.language import Checks, Exact, SkipError, costs_at_most
@@ -11,6 +12,7 @@ from cvrpmd.run import Run
 from cvrpmd.solution import Solution
 
 NO_OPTIMUM = "the exact optimum was not computed"
+_FEW = 8
 
 
 def cheapest_known(run: Run) -> Solution | None:
@@ -32,6 +34,13 @@ class OptimumBounds:
 
     run: Run
     lower: Callable[[], Fraction]
+
+    def values(self) -> range:
+        """All that the optimum may be, if the bounds leave only a few values. Otherwise none."""
+        if (known := cheapest_known(self.run)) is None:
+            return range(0)
+        lower, upper = ceil(self.lower()), solution_cost(self.run.instance, known)
+        return range(lower, upper + 1) if upper - lower < _FEW else range(0)
 
     def within(self, cost: Exact, factor: Exact) -> Checks:
         """Any feasible tours can refute such a claim, and any lower bound can confirm it."""
