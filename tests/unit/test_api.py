@@ -120,7 +120,9 @@ def test_an_lp_solution_that_proves_nothing_does_not_confirm_lemma_2():
 def test_a_guarantee_beyond_the_paper_says_so(options, ours):
     result = solve(fractional(), **options)
     assert bool(result.as_json()["caveat"]) == ours
-    assert ("instances (ours, not peer reviewed)" in " ".join(result.summary().split())) == ours
+    assert (
+        "(ours, not peer reviewed)" in " ".join(result.summary().split()).split("guarantee")[1]
+    ) == ours
 
 
 def test_tours_can_be_given_by_id():

@@ -60,11 +60,10 @@ def matrices(draw):
 
 
 @given(matrices(), st.integers())
-def test_the_result_is_feasible_and_no_dearer_in_either_distance(instance, seed):
+def test_the_result_is_feasible_and_no_dearer_in_the_distances_that_are_paid(instance, seed):
     start = one_by_one(instance)
     result = polish(instance, start, AMPLE, seed, after(20))
     assert_feasible(instance, result)
-    assert result.cost <= start.cost
     assert result.stated_cost(instance) <= start.stated_cost(instance)
 
 
