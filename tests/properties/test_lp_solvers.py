@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 from cvrpmd.claims.dual_bound import certified_bound
 from cvrpmd.duals import BlockDuals, Cut, Duals
 from cvrpmd.instance import Instance
-from cvrpmd.lp import solve_lp, solve_printed_lp
+from cvrpmd.lp import generation, solve_lp, solve_printed_lp
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.generation import generate_columns
 from cvrpmd.lp.recovery.bounds import Prices, plain_bound
@@ -94,6 +95,15 @@ def test_the_two_solvers_prove_the_same_optimum(instance):
         assert_proven(instance, solution)
         assert solution.optimal
     assert printed.value == generated.value
+
+
+@given(instances(min_clients=3))
+def test_so_does_the_compiled_way_that_larger_instances_take(instance):
+    with mock.patch.object(generation, "_COMPILED_FROM", 0):
+        solution = generate_columns(instance, Clock(60))
+    assert_feasible(instance, solution)
+    assert_proven(instance, solution)
+    assert solution.lower_bound == solution.value == solve_printed_lp(instance).value
 
 
 def optimum_by_brute_force(instance):

@@ -14,6 +14,7 @@ import pytest
 from cvrpmd import Instance, UndecidedError, verify
 from cvrpmd.lp import generation, solve_lp, solve_printed_lp
 from cvrpmd.lp import threads as lp_threads
+from cvrpmd.lp.kernels.compiler import compiled
 
 
 def scattered(clients):
@@ -21,7 +22,7 @@ def scattered(clients):
     return Instance.from_coordinates(points, depots=[0, 1], capacity=4)
 
 
-TINY, SMALL = scattered(5), scattered(14)
+TINY, SMALL = scattered(5), scattered(25)
 
 
 def users_model(threads):
@@ -102,9 +103,8 @@ def test_a_forked_child_solves_without_its_parents_threads():
 @pytest.mark.parametrize("allowed", [0, 1, 2])
 def test_without_numba_or_threads_the_optimum_is_still_reached(monkeypatch, allowed):
     expected = solve_lp(SMALL).value
-    monkeypatch.setattr(generation, "_GUESS_FROM", 0)
-    for module in ("compiled", "warmup"):
-        monkeypatch.setitem(sys.modules, f"cvrpmd.lp.heuristics.{module}", None)
+    monkeypatch.setattr(generation, "_COMPILED_FROM", 0)
+    monkeypatch.setitem(sys.modules, "cvrpmd.lp.kernels.compiler", None)
 
     def program():
         assert solves(users_model(3))
@@ -127,15 +127,12 @@ def cache_hits(tmp_path, monkeypatch):
     """Calls a compiled function as a new process would, and says whether the cache had it."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     source = tmp_path / "doubling.py"
-    source.write_text(
-        "from cvrpmd.lp.heuristics.compiled import compiled\n"
-        "@compiled\ndef double(x):\n    return 2 * x\n"
-    )
+    source.write_text("def double(x: 'int'):\n    return 2 * x\n")
 
     def call():
-        double = runpy.run_path(str(source), run_name=__name__)["double"]
-        assert double(21) == 42
-        return bool(double.stats.cache_hits)
+        plain, misses = runpy.run_path(str(source), run_name=__name__)["double"], []
+        assert compiled(plain, lambda: misses.append(plain))(21) == 42
+        return not misses
 
     return call
 

@@ -5,16 +5,18 @@ from fractions import Fraction
 from itertools import count
 from random import Random
 
+import numpy as np
 import pytest
 
 from cvrpmd.claims.dual_bound import certified_bound
 from cvrpmd.errors import InputError, UndecidedError
 from cvrpmd.formats import read_instance
 from cvrpmd.instance import Instance
-from cvrpmd.lp import solve_lp, solve_printed_lp
+from cvrpmd.lp import generation, schedule, solve_lp, solve_printed_lp
 from cvrpmd.lp.clock import Clock
 from cvrpmd.lp.columns import Column
 from cvrpmd.lp.generation import generate_columns
+from cvrpmd.lp.kernels import compiled_kernels
 from cvrpmd.lp.pricing import block_lp, pricer
 from cvrpmd.lp.recovery import vertex
 from cvrpmd.lp.recovery.bounds import plain_bound
@@ -46,19 +48,57 @@ def test_guessed_columns_lead_to_the_printed_optimum(medium):
     assert solution.value == solve_printed_lp(instance).value
 
 
+def test_the_layout_of_the_matrix_in_memory_does_not_matter(medium):
+    instance, solution = medium
+    assert solve_lp(replace(instance, distances=np.asfortranarray(instance.distances))) == solution
+
+
 def test_the_result_does_not_depend_on_the_workers(medium):
     instance, solution = medium
     assert solve_lp(instance, workers=3) == solution
 
 
-@pytest.mark.parametrize(("name", "value"), [("_LIVE_CLIENTS", 0), ("_SOLVES", 1), ("_MARGIN", 1)])
-def test_the_economies_of_large_instances_keep_the_optimum(medium, monkeypatch, name, value):
-    # Parked models, blocks left unfinished, and clients that join a block's LP late.
+@pytest.mark.parametrize(
+    ("module", "name", "value"),
+    [
+        pytest.param(pricer, "_SOLVES", 1, id="blocks are left unfinished"),
+        pytest.param(pricer, "_FIRST_SLOPE", 3, id="clients join late"),
+        pytest.param(pricer, "_LEAVING", 1, id="clients leave early"),
+        pytest.param(pricer, "_CUTS", -9, id="loose cuts go at once"),
+        pytest.param(schedule, "_ENDGAME", 1, id="the proximal method stops early"),
+    ],
+)
+def test_the_economies_of_large_instances_keep_the_optimum(
+    medium, monkeypatch, module, name, value
+):
     instance, solution = medium
-    monkeypatch.setattr(pricer, name, value)
+    monkeypatch.setattr(module, name, value)
     again = solve_lp(instance)
     assert again.optimal
     assert again.value == solution.value
+
+
+def test_highs_takes_over_where_the_compiled_simplex_gives_up(medium, monkeypatch):
+    instance, solution = medium
+    kernels = compiled_kernels(lambda: None)._replace(dual_simplex=lambda *_: (False, None, None))
+    monkeypatch.setattr(generation, "compiled_kernels", lambda _: kernels)
+    assert solve_lp(instance).lower_bound == solution.value
+
+
+def test_the_wait_for_the_compiler_is_announced_and_is_not_on_the_clock(medium, monkeypatch):
+    instance, solution = medium
+    now, seen = [1.0], []
+
+    def compile_for_an_hour(before_compiling):
+        before_compiling()
+        now[0] += 3600
+        before_compiling()
+        return compiled_kernels(lambda: None)
+
+    monkeypatch.setattr("cvrpmd.lp.clock.monotonic", lambda: now[0])
+    monkeypatch.setattr(generation, "compiled_kernels", compile_for_an_hour)
+    assert solve_lp(instance, time_limit=4, progress=seen.append) == solution
+    assert ["compile" in state.waiting_for for state in seen[:3]] == [True, True, False]
 
 
 def test_columns_can_be_read_from_the_basis_when_rounding_fails(medium, monkeypatch):
@@ -68,7 +108,7 @@ def test_columns_can_be_read_from_the_basis_when_rounding_fails(medium, monkeypa
 
 
 def test_exact_pricing_alone_finds_the_clients_arcs_and_cuts_that_floats_missed(monkeypatch):
-    monkeypatch.setattr(pricer.Pricer, "price", lambda *_: (1e9, None))
+    monkeypatch.setattr(pricer.Pricer, "price", lambda *_: pricer.Answer(1e9, 0))
     monkeypatch.setattr(block_lp, "_NEIGHBOURS", 0)
     monkeypatch.setattr(block_lp, "_PARTNERS", 0)
     instance = scattered(10, capacity=7, depots=1)
@@ -140,18 +180,25 @@ def test_the_plain_bound_is_the_forest_or_the_radial_bound():
 
 
 @pytest.mark.parametrize(
-    ("flow", "capacity", "feasible"),
+    ("flow", "degrees", "cuts"),
     [
-        ({(0, 1): 1, (1, 3): 1, (0, 3): 1}, 2, True),
-        ({(0, 1): 1, (1, 3): 1, (0, 3): 1}, 1, False),
-        ({(0, 1): 1, (0, 3): 2}, 3, False),  # flow is lost at 1
-        ({(0, 1): 2, (1, 3): 2}, 3, False),  # z(1) > z(v)
-        ({(0, 3): 2, (1, 2): 1, (2, 1): 1}, 3, False),  # a subtour
+        ({(0, 1): 1, (1, 3): 1, (0, 3): 1}, True, True),
+        ({(0, 1): 1, (0, 3): 2}, False, True),  # flow is lost at 1
+        ({(0, 1): 2, (1, 3): 2}, False, True),  # z(1) > z(v)
+        ({(0, 3): 2, (1, 2): 1, (2, 1): 1}, True, False),  # a subtour
     ],
 )
-def test_a_column_from_the_solver_is_checked(flow, capacity, feasible):
-    line = Instance.from_coordinates([(0,), (1,), (2,), (3,)], [0], capacity)
-    assert Column.of(line, 0, 3, flow).is_feasible(line) == feasible
+def test_a_column_from_the_solver_is_checked(flow, degrees, cuts):
+    line = Instance.from_coordinates([(0,), (1,), (2,), (3,)], [0], 3)
+    column = Column.of(line, 0, 3, flow)
+    assert (column.meets_degrees(), not column.violated_cuts()) == (degrees, cuts)
+
+
+def test_an_overloaded_column_is_thinned_until_it_just_fits():
+    line = Instance.from_coordinates([(0,), (1,), (2,)], [0], 1).with_demands([0, 6, 3], 7)
+    column = Column.of(line, 0, 2, {(0, 1): 1, (1, 2): 1, (0, 2): 1}).lightened(line)
+    assert column.meets_degrees()
+    assert Fraction(column.visits[1], column.scale) == Fraction(7 - 3, 6)
 
 
 @pytest.mark.parametrize(

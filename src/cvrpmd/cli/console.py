@@ -60,10 +60,16 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
 
 @contextmanager
 def lp_progress(instance: Instance) -> Iterator["Callable[[Progress], None]"]:
-    """A bar that fills as the LP's bound closes in on its value."""
+    """A bar that fills as the LP's bound closes in on its value, and a note on any wait."""
+    explained: set[str] = set()
     with progress_bar("LP") as show:
 
         def update(state: "Progress") -> None:
+            if state.waiting_for:
+                if state.waiting_for not in explained:
+                    explained.add(state.waiting_for)
+                    notice(f"waiting for {state.waiting_for}; the time limit does not count that")
+                return
             value, bound = state.value / instance.scale, state.lower_bound / instance.scale
             gap = f"{value / bound - 1:.2%}" if bound else "unknown"
             show(bound / value if value else 1, f"value {value:.6g}, bound {bound:.6g}, gap {gap}")

@@ -13,7 +13,7 @@ from cvrpmd.records import LpSolution
 
 __all__ = ["Progress", "solve_lp", "solve_printed_lp"]
 
-_ONE_MODEL = 4000  # up to this |R|·|C|³, the LP as printed is the faster way
+_ONE_MODEL = 30_000  # up to this |R|·|C|³, the LP as printed takes about as long as loading Numba
 _MOST_WORKERS = 4  # more threads would only queue for the interpreter
 
 
@@ -28,11 +28,12 @@ def solve_lp(
 ) -> LpSolution:
     """An exactly feasible solution of the LP and a proven lower bound, by column generation.
 
-    Up to about a dozen clients, the LP is solved in one model instead. Unless it is cut short by
+    Up to about two dozen clients, the LP is solved in one model instead. Unless it is cut short by
     ``time_limit`` or ``stop``, the result is the same on every run and for any ``workers``.
 
     Args:
-        time_limit: Seconds after which the best solution and bound so far are returned.
+        time_limit: Seconds after which the best solution and bound so far are returned. Loading
+            and compiling machine code do not count.
         progress: Called after each round, on the caller's thread.
         stop: Asked often, from any thread. Once it says yes, that acts as the time limit.
         workers: Threads. By default one for each core, up to four.

@@ -1,6 +1,7 @@
 """How far a solver has come, and when it has to give up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from time import monotonic
 
@@ -9,11 +10,15 @@ from cvrpmd.errors import InputError
 
 @dataclass(frozen=True)
 class Progress:
-    """Float estimates, for display, in the instance's integer units."""
+    """Float estimates, for display, in the instance's integer units.
+
+    ``waiting_for`` names what the solver has to do first, while its clock stands still.
+    """
 
     value: float
     lower_bound: float
     seconds: float
+    waiting_for: str = ""
 
 
 class OutOfTimeError(Exception):
@@ -30,11 +35,22 @@ class Clock:
         self._limit = limit
         self._stop = stop
         self._stopped = False
+        self._paused_at: float | None = None
 
     @property
     def seconds(self) -> float:
         """The time spent."""
-        return monotonic() - self._start
+        return (self._paused_at or monotonic()) - self._start
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """The time spent inside does not count."""
+        paused_at = self._paused_at = monotonic()
+        try:
+            yield
+        finally:
+            self._start += monotonic() - paused_at
+            self._paused_at = None
 
     def expired(self) -> bool:
         """Whether it is time to stop. Once true, it stays true."""

@@ -52,17 +52,17 @@ class Column:
         collected = sum(prices.item(client) * share for client, share in self.shares.items())
         return collected - self.cost / self.scale / unit
 
-    def is_feasible(self, instance: Instance) -> bool:
-        """Whether it meets the block's rows, given that its arcs are the block's."""
+    def meets_degrees(self) -> bool:
+        """Whether it meets the degree rows and z(u) ≤ z(v), given that its arcs are the block's."""
         leaving = dict.fromkeys(self.visits, 0) | {self.depot: 0, self.farthest: self.scale}
         for (tail, _), amount in self.flow.items():
             leaving[tail] = leaving.get(tail, 0) + amount
-        return (
-            leaving == {**self.visits, self.depot: 2 * self.scale}
-            and max(self.visits.values()) == self.scale
-            and self._load(instance) <= instance.capacity * self.scale
-            and not violated_cuts(self.flow, self.visits, (self.depot, self.farthest), 0)
-        )
+        balanced = leaving == {**self.visits, self.depot: 2 * self.scale}
+        return balanced and max(self.visits.values()) == self.scale
+
+    def violated_cuts(self) -> list[tuple[frozenset[Node], Node]]:
+        """At least one violated cut, if it meets the degree rows and there is one."""
+        return violated_cuts(self.flow, self.visits, (self.depot, self.farthest), 0)
 
     def lightened(self, instance: Instance) -> "Column":
         """The column, mixed with just enough of the trip to v alone to be within the capacity."""

@@ -1,31 +1,27 @@
 """Column generation: guessed columns first, then the blocks' LPs, then exact arithmetic."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import suppress
 from fractions import Fraction
-from importlib import import_module
 
-from cvrpmd.duals import BlockDuals
 from cvrpmd.errors import UndecidedError
 from cvrpmd.instance import Instance
 from cvrpmd.lp.clock import Clock, OutOfTimeError, Progress
-from cvrpmd.lp.columns import Column, lp_solution
-from cvrpmd.lp.highs import Floats, cost_unit, float_costs
+from cvrpmd.lp.columns import lp_solution
+from cvrpmd.lp.highs import cost_unit, float_costs
+from cvrpmd.lp.kernels import PLAIN, Kernels, compiled_kernels
 from cvrpmd.lp.loads import Loads
 from cvrpmd.lp.master import Master
-from cvrpmd.lp.pricing.all_blocks import SMALL, AllBlocks, PricedBound
-from cvrpmd.lp.pricing.pricer import Setting
+from cvrpmd.lp.pricing.all_blocks import SMALL, AllBlocks
+from cvrpmd.lp.pricing.block_lp import Setting
 from cvrpmd.lp.recovery.bounds import plain_bound
+from cvrpmd.lp.schedule import master_rounds, proximal_rounds
 from cvrpmd.lp.threads import worker_pool
 from cvrpmd.records import LpSolution
 
-_GUESS_FROM = 30  # clients; fewer do not repay loading Numba
-_SMOOTHING = 0.8  # the centre's share in the prices that are tried
-_RETREAT = 0.3  # by which that share falls when those prices give the master nothing
-_ENDGAME = 1e-4  # the relative gap from which the master's own prices are tried
-_GUESSED_GAP = 0.3  # times the proven gap: guessing stops when it seems to be this close
-_GUESSES = 30  # rounds of guessing, at most, between two rounds of the blocks' LPs
+_COMPILED_FROM = 15  # clients; fewer do not repay loading Numba, or threads
+_COMPILING = "Numba to compile the LP solver, which it keeps on disk for later runs"
 
 
 def generate_columns(
@@ -38,17 +34,8 @@ def generate_columns(
     """Solve the LP until its proven relative gap is at most ``gap``, or the clock runs out."""
     if not instance.clients:
         return lp_solution(instance, [])
-    with worker_pool(workers if len(instance.clients) >= _GUESS_FROM else 1) as pool:
+    with worker_pool(workers if len(instance.clients) >= _COMPILED_FROM else 1) as pool:
         return _Generation(instance, clock, progress).run(pool, gap)
-
-
-def _numba_loads() -> bool:
-    """Whether columns can be guessed. Without that the LP is solved too, but more slowly."""
-    try:
-        import_module("cvrpmd.lp.heuristics.compiled")
-    except (ImportError, OSError):
-        return False
-    return True
 
 
 class _Generation:
@@ -66,7 +53,8 @@ class _Generation:
         with suppress(OutOfTimeError):
             self.clock.check()
             lengths = float_costs(self.instance.distances, self.unit)
-            setting = Setting(self.instance, Loads(self.instance), lengths, self.unit, self.clock)
+            loads, kernels = Loads(self.instance), self._kernels()
+            setting = Setting(self.instance, loads, lengths, self.unit, self.clock, kernels)
             blocks = self.blocks = AllBlocks(setting, pool)
             for _ in self._float_steps(setting, blocks):
                 self._report()
@@ -78,78 +66,34 @@ class _Generation:
                 return self._exact_solution(blocks)
         return self._rounded_solution()
 
+    def _kernels(self) -> Kernels:
+        """Machine code if it is worth loading. The time for that is not the LP's."""
+        if len(self.instance.clients) < _COMPILED_FROM or self._gap() <= SMALL:
+            return PLAIN
+
+        def announce() -> None:
+            self._report(waiting_for=_COMPILING)
+            self.clock.check()
+
+        with self.clock.paused():
+            return compiled_kernels(announce)
+
     def _float_steps(self, setting: Setting, blocks: AllBlocks) -> Iterator[None]:
-        """Improve the master and the bound until they meet in floats, pausing after each step.
-
-        The master's prices are smoothed towards the best ones known, as Wentges proposed.
-        """
+        """Improve the master and the bound until they meet in floats, pausing after each step."""
         yield
-        worth_guessing = len(self.instance.clients) >= _GUESS_FROM and self._gap() > SMALL
-        guessing = worth_guessing and _numba_loads()
-        if guessing:
-            from cvrpmd.lp.heuristics.warmup import warm_up  # Numba is slow to load
-
-            prices, columns = warm_up(setting, blocks, self.master.columns, self.master.value)
-            self.master.add(columns)
-            self.master.solve()
-            yield
-            self.master.add(blocks.price(prices))
-            yield
-        share = _SMOOTHING
-        while True:
-            prices = self.master.solve()
-            yield
-            if self._gap() <= SMALL:
-                return
-            centre = blocks.proven
-            if guessing:
-                centre, prices = yield from self._guess(blocks, prices)
-            if self._gap() < _ENDGAME * self.master.value:
-                share = 0
-            columns = blocks.price(share * centre.prices + (1 - share) * prices)
-            useful = any(column.profit(prices, self.unit) > SMALL for column in columns)
-            useful &= self.master.add(columns) > 0
-            if not (useful or share or blocks.unfinished):
-                return
-            share = _SMOOTHING if useful else max(0, share - _RETREAT)
-
-    def _guess(
-        self, blocks: AllBlocks, prices: Floats
-    ) -> Generator[None, None, tuple[PricedBound, Floats]]:
-        """Add guessed columns until they seem to have little more to give.
-
-        Returns the prices that seem best, and the master's own.
-        """
-        centre, share = blocks.proven, _SMOOTHING
-        for _ in range(_GUESSES):
-            if self.master.value - centre.bound <= max(_GUESSED_GAP * self._gap(), SMALL):
-                break
-            trial, found = blocks.guess(share * centre.prices + (1 - share) * prices)
-            profits = centre.profits.copy()  # if these were guesses, the new columns correct them
-            for block, column in found.items():
-                profits[block] = max(profits[block], column.profit(centre.prices, self.unit))
-            centre = max(blocks.bound_at(centre.prices, profits), trial, key=lambda at: at.bound)
-            if self.master.add(c for c in found.values() if c.profit(prices, self.unit) > SMALL):
-                prices, share = self.master.solve(), _SMOOTHING
-                yield
-            elif share:
-                share = max(0, share - _RETREAT)
-            else:
-                break
-        return centre, prices
+        if setting.kernels.are_compiled:
+            yield from proximal_rounds(setting, self.master, blocks, self._gap)
+        yield from master_rounds(setting, self.master, blocks, self._gap)
 
     def _exact_solution(self, blocks: AllBlocks) -> LpSolution:
         while True:
             prices = self.master.solve_exactly(blocks.proven.prices)
             if sum(prices.prices.values()) == self.plain_bound:
                 return lp_solution(self.instance, self.master.mixture())
-            answers = blocks.settle(prices)
-            columns = [answer for answer in answers if isinstance(answer, Column)]
+            proofs, columns = blocks.settle(prices)
             if not columns:
-                proof = prices.prove(each for each in answers if isinstance(each, BlockDuals))
-                return lp_solution(self.instance, self.master.mixture(), proof)
-            if not self.master.add(columns):
-                raise UndecidedError("the improving columns are too fine for floating point")
+                return lp_solution(self.instance, self.master.mixture(), prices.prove(proofs))
+            self.master.add(columns)
 
     def _rounded_solution(self) -> LpSolution:
         blocks = self.blocks
@@ -160,7 +104,8 @@ class _Generation:
         proven = self.blocks.proven.bound if self.blocks else 0.0
         return max(0.0, self.master.value - max(self.plain, proven))
 
-    def _report(self) -> None:
+    def _report(self, waiting_for: str = "") -> None:
         if self.progress:
             value, bound = self.master.value, self.master.value - self._gap()
-            self.progress(Progress(value * self.unit, bound * self.unit, self.clock.seconds))
+            state = Progress(value * self.unit, bound * self.unit, self.clock.seconds, waiting_for)
+            self.progress(state)

@@ -38,7 +38,7 @@ def cost_unit(instance: Instance) -> float:
 
 def float_costs(costs: ArrayLike, unit: float) -> Floats:
     """Costs for HiGHS. Those far too high to matter are cut down, lest it take them as infinite."""
-    return np.minimum(np.asarray(costs, np.float64) / unit, _LONGEST)
+    return np.minimum(np.ascontiguousarray(costs, np.float64) / unit, _LONGEST)
 
 
 class Sparse(NamedTuple):
@@ -89,31 +89,13 @@ class Program:
     """
 
     def __init__(self, clock: Clock, *, watched: bool = False, **options: float) -> None:
-        self._clock, self._watched, self._options = clock, watched, _OPTIONS | options
-        self._highs: Any = None
-        self._parked: tuple[Any, Any] | None = None
-
-    @property
-    def highs(self) -> Any:
-        """The solver that holds the model."""
-        if self._highs is None:
-            highs = self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-            for name, value in self._options.items():
-                _checked(highs.setOptionValue(name, value))
-            if self._watched:
-                clock = self._clock
-                highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
-            if self._parked:
-                _checked(highs.passModel(self._parked[0]))
-                _checked(highs.setBasis(self._parked[1]))
-                self._parked = None
-        return self._highs
-
-    def park(self) -> None:
-        """Keep only the model and its basis until the next use. The solver is many times larger."""
-        if self._highs is not None:
-            self._parked = self._highs.getLp(), self._highs.getBasis()
-            self._highs = None
+        self._clock = clock
+        self._solution: tuple[Floats, Floats] | None = None
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in (_OPTIONS | options).items():
+            _checked(self.highs.setOptionValue(name, value))
+        if watched:
+            self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
 
     def add_columns(
         self, costs: ArrayLike, entries: Sparse | None = None, upper: ArrayLike = np.inf
@@ -122,25 +104,29 @@ class Program:
         count = np.size(costs)
         entries = entries or Sparse.empty(count)
         bounds = np.zeros(count), np.full(count, upper, np.float64)
-        _checked(self.highs.addCols(count, costs, *bounds, len(entries.values), *entries))
+        self._changed(self.highs.addCols(count, costs, *bounds, len(entries.values), *entries))
 
     def add_rows(self, entries: Sparse, right: ArrayLike = 0, *, equal: bool = False) -> None:
         """Append rows that are at least ``right``, or equal to it."""
         lower = np.full(len(entries.starts), right, np.float64)
         upper = lower if equal else np.full(len(lower), np.inf)
-        _checked(self.highs.addRows(len(lower), lower, upper, len(entries.values), *entries))
+        self._changed(self.highs.addRows(len(lower), lower, upper, len(entries.values), *entries))
 
     def set_costs(self, columns: Indices, costs: Floats) -> None:
         """Change part of the objective."""
-        _checked(self.highs.changeColsCost(len(columns), columns, costs))
+        self._changed(self.highs.changeColsCost(len(columns), columns, costs))
 
     def delete_columns(self, columns: Indices) -> None:
         """Remove variables, given in ascending order. Later ones move up."""
-        _checked(self.highs.deleteCols(len(columns), columns))
+        self._changed(self.highs.deleteCols(len(columns), columns))
 
-    def delete_rows(self, rows: Indices) -> None:
-        """Remove rows, given in ascending order. Later ones move up."""
-        _checked(self.highs.deleteRows(len(rows), rows))
+    def set_basis(self, basic: NDArray[np.bool_]) -> None:
+        """Start from the marked variables and, after them, slacks. HiGHS makes a basis of them."""
+        kinds = highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic
+        status, width = [kinds[flag] for flag in basic.tolist()], self.highs.getNumCol()
+        basis: Any = highspy.HighsBasis()
+        basis.col_status, basis.row_status, basis.alien = status[:width], status[width:], True
+        self._changed(self.highs.setBasis(basis))
 
     def basis(self) -> tuple[Indices, Indices]:
         """The basic variables, and the rows whose slack is basic."""
@@ -150,6 +136,14 @@ class Program:
 
     def solve(self) -> tuple[Floats, Floats]:
         """The optimal values of the variables, and the duals of the rows."""
+        self._solution = self._solution or self._run()
+        return self._solution
+
+    def _changed(self, status: object) -> None:
+        self._solution = None
+        _checked(status)
+
+    def _run(self) -> tuple[Floats, Floats]:
         for _ in range(2):
             self._clock.check()
             self.highs.run()

@@ -1,7 +1,6 @@
 """The capacity row Σ d(u)·z(u) ≤ Q·z(v), exactly and in floats."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 
 import numpy as np
 
@@ -18,6 +17,7 @@ class Loads:
         unit: The power of two that brings the mean demand to about 1.
         weights: The demands as floats, in ``unit``s.
         limit: The capacity as a float, in ``unit``s.
+        typical_size: How many clients of mean demand fill a vehicle, rounded up.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -30,33 +30,26 @@ class Loads:
         self.unit = 1 << max(0, mean.bit_length() - 1)
         self.weights: Floats = np.array([demand / self.unit for demand in self.demands])
         self.limit = self.capacity / self.unit
+        self.typical_size = -(-self.capacity * len(instance.clients) // max(1, total))
 
     def room(self, farthest: Node) -> int:
         """What a block's farthest client leaves for the others."""
         return self.capacity - self.demands[farthest]
 
-    def most_gain(self, gains: Iterable[tuple[Node, int]], farthest: Node) -> Fraction:
-        """The fractional knapsack: the most that other clients' gains can add up to in a block."""
-        demands, room = self.demands, self.room(farthest)
-        items = [(gain, demands[client]) for client, gain in gains if gain > 0]
-        total = sum(gain for gain, demand in items if not demand)
-        fine = self.capacity**2  # two different rates of gain differ by at least 1 / fine
-        rated = [(gain * fine // demand, gain, demand) for gain, demand in items if demand]
-        for _, gain, demand in sorted(rated, reverse=True):
+    def by_falling_rate(self, gains: Iterable[tuple[Node, int]]) -> list[tuple[Node, int]]:
+        """The clients with a positive gain, by gain per unit of demand. Those with none lead."""
+        demands, fine = self.demands, self.capacity**2  # two rates differ by 1 / fine or more
+        positive = [(client, gain) for client, gain in gains if gain > 0]
+        free = [item for item in positive if not demands[item[0]]]
+        paying = [item for item in positive if demands[item[0]]]
+        return free + sorted(paying, key=lambda item: -item[1] * fine // demands[item[0]])
+
+    def most_gain(self, gains: Iterable[tuple[Node, int]], farthest: Node) -> tuple[int, int]:
+        """The fractional knapsack of a block's other clients, as a numerator and a denominator."""
+        total, room = 0, self.room(farthest)
+        for client, gain in self.by_falling_rate(gains):
+            demand = self.demands[client]
             if demand > room:
-                return total + Fraction(gain * room, demand)
+                return total * demand + gain * room, demand
             total, room = total + gain, room - demand
-        return Fraction(total)
-
-
-def float_knapsack(gains: Floats, weights: Floats, room: float) -> float:
-    """:meth:`Loads.most_gain` in floats.
-
-    >>> float_knapsack(np.array([6.0, 1, -5, 4]), np.array([2.0, 0, 1, 4]), room=3)
-    8.0
-    """
-    gains, weights = gains[gains > 0], np.maximum(weights[gains > 0], 1e-100)
-    order = (weights / gains).argsort()
-    gains, weights = gains[order], weights[order]
-    left = room + 1e-50 - np.concatenate(([0], weights.cumsum()[:-1]))
-    return float((gains * np.clip(left / weights, 0, 1)).sum())
+        return total, 1

@@ -83,7 +83,7 @@ def solve_printed(instance: Instance, clock: Clock) -> LpSolution:
 
 class _PrintedLp:
     def __init__(self, instance: Instance, clock: Clock) -> None:
-        self.instance = instance
+        self.instance, self.unit = instance, cost_unit(instance)
         self.blocks: list[_Block] = []
         self.costs: list[int] = []
         coverage: dict[Node, Row] = {u: {} for u in instance.clients}
@@ -106,7 +106,7 @@ class _PrintedLp:
         limits += [line.floats() for line in self.load_rows.values()]
         right = [1] * len(coverage) + [0] * (len(equations) - len(coverage))
         self.program = Program(clock, watched=len(self.costs) > 2000)
-        self.program.add_columns(float_costs(self.costs, cost_unit(instance)))
+        self.program.add_columns(float_costs(self.costs, self.unit))
         self.program.add_rows(Sparse.of(equations), right, equal=True)
         self.program.add_rows(Sparse.of(limits))
         self.rows = count(len(equations) + len(limits))
@@ -115,7 +115,9 @@ class _PrintedLp:
         while True:
             values, _ = self.program.solve()
             if not self._add_cuts(values.tolist(), TOLERANCE):
-                vertex = exact_optimum(self.program, self.costs, rows=self.load_rows)
+                vertex = exact_optimum(
+                    self.program, self.costs, rows=self.load_rows, unit=self.unit
+                )
                 if not self._add_cuts(vertex.values.tolist(), 0):
                     return self._solution(vertex)
 

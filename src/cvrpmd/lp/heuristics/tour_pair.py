@@ -4,13 +4,13 @@ from math import gcd
 
 import numpy as np
 
-from cvrpmd.instance import Instance, Node
+from cvrpmd.instance import Node
 from cvrpmd.lp.columns import Column, tour_arcs
-from cvrpmd.lp.highs import Floats, Indices
-from cvrpmd.lp.loads import Loads
+from cvrpmd.lp.kernels.arrays import Floats, Ints
+from cvrpmd.lp.pricing.block_lp import Setting
 from cvrpmd.records import Arc
 
-_LONGEST = 3  # a tour has at most this many times the clients that fit a vehicle
+_LONGEST = 5  # a tour has at most this many times the clients of a typical one
 
 
 class TourPair:
@@ -20,21 +20,19 @@ class TourPair:
         slope: The price μ of a unit of load. A client that pays less is not worth a visit.
     """
 
-    def __init__(
-        self, instance: Instance, loads: Loads, depot: Node, farthest: Node, allowed: Indices
-    ) -> None:
-        self._instance, self._loads, self._allowed = instance, loads, allowed
+    def __init__(self, setting: Setting, depot: Node, farthest: Node, allowed: Ints) -> None:
+        self._setting, self._allowed = setting, allowed
+        self._instance, self._loads = setting.instance, setting.loads
         self._depot, self._farthest = depot, farthest
-        longest = min(_LONGEST * instance.most_clients, len(allowed))
+        longest = min(_LONGEST * self._loads.typical_size, len(allowed))
         self._pair = np.zeros((2, longest + 2), np.int64)
         self._pair[:, :3] = depot, farthest, depot
         self._sizes = np.ones(2, np.int64)
         self.slope = 0.0
 
-    def improve(self, lengths: Floats, prices: Floats) -> float:
+    def improve(self, prices: Floats) -> float:
         """Search on at new prices. Returns the profit reached."""
-        from cvrpmd.lp.heuristics.local_search import best_mix  # Numba is slow to load
-
+        lengths, best_mix = self._setting.lengths, self._setting.kernels.best_mix
         block = self._loads.weights, self._loads.limit, self._farthest, self._allowed
         value, self.slope = best_mix(lengths, prices, *block, self._pair, self._sizes, self.slope)
         return -value

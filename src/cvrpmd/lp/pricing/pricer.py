@@ -1,191 +1,168 @@
-"""Pricing of one block by its LP: a column of greatest profit, or duals that show there is none.
+"""Pricing of one block in floats: a column of greatest profit, or duals that show there is none.
 
 A block's profit is the most by which the prices that it collects exceed its cost, at z(v) = 1.
 """
 
-from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from frozendict import frozendict
 
-from cvrpmd.duals import BlockDuals, Cut
 from cvrpmd.errors import UndecidedError
-from cvrpmd.instance import Instance, Node
-from cvrpmd.lp.clock import Clock
+from cvrpmd.instance import Node
 from cvrpmd.lp.columns import Column
 from cvrpmd.lp.heuristics.tour_pair import TourPair
-from cvrpmd.lp.highs import TOLERANCE, Floats, Indices
-from cvrpmd.lp.loads import Loads, float_knapsack
-from cvrpmd.lp.pricing.block_lp import BlockLp, Multipliers, Subtour
-from cvrpmd.lp.recovery.bounds import Prices, reduced_lengths
-from cvrpmd.lp.recovery.vertex import exact_optimum, exact_values, small_denominator
-from cvrpmd.records import Arc
+from cvrpmd.lp.highs import TOLERANCE
+from cvrpmd.lp.kernels.arrays import Floats, Ints
+from cvrpmd.lp.pricing.block_lp import BlockLp, Multipliers, Setting
+from cvrpmd.lp.recovery.vertex import exact_values, small_denominator
 
-_MARGIN = 0.9  # times μ·d(u): a client with a higher price joins the block's LP
-_CLEAR_LOSS = -1e-4  # a profit that stays negative when the duals are rounded
-_SOLVES = 8  # in one call; a hard block should not hold up the round
-_LIVE_CLIENTS = 40_000  # over all blocks' LPs; past it, they are parked between uses
+_JOINING = 0.97  # times μ·d(u): a client with a higher price joins the block's LP
+_LEAVING = 0.8  # likewise: a client with a lower price may leave it
+_FIRST_SLOPE = 1.04  # times the guessed μ, which is mostly too low
+_SPENT = 0.6  # the share of a guessed loss that may go to a higher μ
+_CUTS = 3  # for each client; past that, the loose ones are dropped
+_SOLVES = 10  # in one call; a hard block should not hold up the round
 
 
-class Setting(NamedTuple):
-    """What all blocks share. ``lengths`` are the distances as floats, in ``unit``s."""
+class Answer(NamedTuple):
+    """A bound on a block's profit, and perhaps a column that meets it.
 
-    instance: Instance
-    loads: Loads
-    lengths: Floats
-    unit: float
-    clock: Clock
+    Attributes:
+        solves: How often the block's LP was solved for it.
+        unfinished: Whether the pricer gave up early.
+    """
+
+    profit: float
+    solves: int
+    column: Column | None = None
+    unfinished: bool = False
 
 
 class Pricer:
-    """One block's LP, kept from one set of prices to the next.
+    """One block's LP and guessed tours, kept from one set of prices to the next.
 
     Attributes:
+        allowed: The clients that the block may serve.
         multipliers: The best float duals so far. They bound the profit at any prices.
-        unfinished: Whether the last call of :meth:`price` gave up early.
     """
 
-    def __init__(self, setting: Setting, depot: Node, farthest: Node, allowed: Indices) -> None:
-        self.depot, self.farthest = depot, farthest
-        self.guess = TourPair(setting.instance, setting.loads, depot, farthest, allowed)
+    def __init__(self, setting: Setting, depot: Node, farthest: Node, allowed: Ints) -> None:
+        self.depot, self.farthest, self.allowed = depot, farthest, allowed
         self.multipliers: Multipliers | None = None
-        self.unfinished = False
-        self._setting, self._allowed = setting, allowed
-        self._weights = setting.loads.weights
+        self._setting = setting
+        self._room = setting.loads.room(farthest) / setting.loads.unit
         self._charged = np.array([farthest]), np.array([2 * setting.lengths[depot, farthest]])
-        self._lp: BlockLp | None = None
+        self._is_new = True
 
-    def most_profit(self, prices: Floats) -> float:
-        """A bound on the profit from the duals at hand, without a solver."""
-        return self._profit(prices, *self._charged)
+    @cached_property
+    def lp(self) -> BlockLp:
+        """The block's LP. Many blocks never need one."""
+        return BlockLp(self._setting, self.depot, self.farthest)
 
-    def price(
-        self, prices: Floats, enough: float, hints: Iterable[Subtour] = ()
-    ) -> tuple[float, Column | None]:
-        """A bound on the profit and, unless that is at most ``enough``, a column that meets it.
+    @cached_property
+    def tours(self) -> TourPair:
+        """The block's guessed column."""
+        return TourPair(self._setting, self.depot, self.farthest, self.allowed)
 
-        ``hints`` are cuts that a similar block needed.
+    def guess(self, prices: Floats) -> float:
+        """Improve ``tours``, unless the duals at hand rule a profit out. Returns their profit."""
+        most = self._most_profit(prices, *self._charged)
+        return self.tours.improve(prices) if most > 0 else most
+
+    def price(self, prices: Floats, enough: float, similar: Multipliers | None = None) -> Answer:
+        """Add cuts, arcs and clients until none is missing, or the profit is at most ``enough``.
+
+        ``similar`` are the duals of a neighbouring block, whose cuts a new LP starts with.
         """
-        self.unfinished = False
-        profit = self.most_profit(prices)
+        profit = self._most_profit(prices, *self._charged)
         if profit <= enough:
-            return profit, None
-        if self._lp is None:
-            guessed = self.guess.column()
-            surplus = prices - _MARGIN * self.guess.slope * self._weights
-            dear = self._allowed[surplus[self._allowed] > 0]
-            self._build([*guessed.visits, *dear.tolist()], guessed.flow, hints)
-        answer = self._optimise(prices, profit, enough)
-        instance, lp = self._setting.instance, self._lp
-        if lp and lp.size * len(instance.clients) * len(instance.depots) > _LIVE_CLIENTS:
-            lp.program.park()
-        return answer
-
-    def settle(self, exact: Prices, prices: Floats) -> BlockDuals | Column:
-        """Duals that prove no profit at the ``exact`` prices, or a column that has some."""
-        self.price(prices, _CLEAR_LOSS)
-        while self.unfinished:
-            self.price(prices, _CLEAR_LOSS)
-        proof = self.rounded(self.multipliers)
-        if exact.profit(proof) <= 0:
-            return proof
-        instance, lp = self._setting.instance, self._lp or self._build([], [], [])
-        while True:
-            lp.set_prices(prices)
-            lengths = instance.distances[lp.tails[lp.arc_tails], lp.heads[lp.arc_heads]]
-            costs = [*-exact.numerators[lp.heads[1:]], *lengths.astype(object) * exact.denominator]
-            vertex = exact_optimum(lp.program, costs, rows=lp.load_row)
-            duals = lp.multipliers(vertex.duals)
-            proof = self._proof(duals, vertex.dual_denominator * exact.denominator)
-            if exact.profit(proof) <= 0:
-                lp.program.park()
-                return proof
-            flow = lp.flow(vertex.values, 0)
-            if lp.add_cuts(lp.violated(flow, 0)):
-                continue
-            column = Column.of(instance, self.depot, self.farthest, flow)
-            collected = sum(exact.numerators[u] * amount for u, amount in column.visits.items())
-            if collected > column.cost * exact.denominator:
-                return column
-            lp.drop_slack_cuts()
-            if lp.add_arcs(reduced_lengths(instance, proof)[1] < duals.leaving[:, None]):
-                continue
-            places = np.array(self._setting.loads.demands, dtype=object) * duals.capacity
-            dear = (exact.numerators * vertex.dual_denominator > places)[self._allowed]
-            if not (missing := set(self._allowed[dear].tolist()) - set(lp.place)):
-                raise UndecidedError("an optimal basis of a block does not prove its optimum")
-            lp = self._build([*lp.place, *missing], flow, duals.cuts)
-
-    def rounded(self, duals: Multipliers | None) -> BlockDuals:
-        """Float duals as a certificate, to 30 binary places of a cost unit."""
-        if duals is None:
-            return BlockDuals(self.depot, self.farthest, 1, frozendict({self.farthest: 0}))
-        denominator = max(1, int(2**30 / self._setting.unit))
-        factor = denominator * self._setting.unit
-        scaled = duals._replace(entering=duals.entering * factor, weights=duals.weights * factor)
-        return self._proof(scaled, denominator)
-
-    def _proof(self, duals: Multipliers, denominator: int) -> BlockDuals:
-        entering = zip(duals.heads.tolist(), map(round, duals.entering.tolist()), strict=True)
-        weights = zip(duals.cuts, map(round, duals.weights.tolist()), strict=True)
-        cuts = tuple(Cut(*cut, weight) for cut, weight in weights if weight)
-        return BlockDuals(self.depot, self.farthest, denominator, frozendict(entering), cuts)
-
-    def _optimise(
-        self, prices: Floats, profit: float, enough: float
-    ) -> tuple[float, Column | None]:
-        """Add cuts, arcs and clients until none is missing, or the profit is seen to be small."""
-        lp = self._lp
-        assert lp is not None
-        lp.set_prices(prices)
-        for _ in range(_SOLVES):
-            values, duals = lp.program.solve()
-            reduced, charges = lp.reduced(duals)
-            multipliers = lp.multipliers(duals)
-            if (bound := self._profit(prices, lp.heads, charges)) < profit:
-                profit, self._charged, self.multipliers = bound, (lp.heads, charges), multipliers
+            return Answer(profit, 0)
+        lp = self._prepared_lp(prices, enough, similar)
+        for solves in range(1, _SOLVES + 1):
+            values, duals = lp.solve(prices)
+            charges, arcs = lp.charges_and_arcs(duals)
+            bound = self._most_profit(prices, lp.heads, charges)
+            advanced = bound < profit - TOLERANCE
+            if bound < profit:
+                profit, self._charged = bound, (lp.heads, charges)
+                self.multipliers = lp.multipliers(duals)
             if profit <= enough:
-                return profit, None
-            flow = lp.flow(values, TOLERANCE)
-            lp.drop_slack_cuts()
-            if lp.add_arcs(reduced < -TOLERANCE) | lp.add_cuts(lp.violated(flow, TOLERANCE)):
+                return Answer(profit, solves)
+            inside, members = lp.violated_cuts(values)
+            if len(arcs) or len(members):
+                # Only after an advance, or the same cuts could come and go for ever.
+                if advanced and len(lp.members) + len(members) > _CUTS * len(lp.heads) + 30:
+                    lp.drop_loose_cuts()
+                lp.add_arcs(arcs)
+                lp.add_cuts(inside, members)
                 continue
-            outside = np.setdiff1d(self._allowed, lp.heads, assume_unique=True)
-            places = max(multipliers.capacity, 0) * self._weights
-            if (prices - places)[outside].max(initial=0) <= TOLERANCE:
-                return profit, self._column(lp, values)
             # Too few clients make μ too low, so at most double their number.
-            outside = outside[(places - prices)[outside].argsort(kind="stable")[: lp.size + 5]]
-            joining = outside[prices[outside] > _MARGIN * places[outside]].tolist()
-            lp = self._build([*lp.place, *joining], flow, multipliers.cuts)
-            lp.set_prices(prices)
-        self.unfinished = True
-        return profit, None
+            if self._admit(prices, at_most=len(lp.heads) + 5):
+                continue
+            if not lp.least_slope:
+                return Answer(profit, solves, self._column(prices, values))
+            lp.least_slope = 0.0
+        return Answer(profit, _SOLVES, unfinished=True)
 
-    def _column(self, lp: BlockLp, values: Floats) -> Column | None:
+    def _prepared_lp(self, prices: Floats, enough: float, similar: Multipliers | None) -> BlockLp:
+        """The LP, with its clients fitted to new prices on the guess that μ stays as it was."""
+        lp = self.lp
+        if self._is_new:
+            self._guess_slopes(prices, enough)
+        cheap = prices[lp.heads] < _LEAVING * lp.slope * self._setting.loads.weights[lp.heads]
+        cheap[0] = False
+        if 5 * np.count_nonzero(cheap) > len(cheap):
+            lp.keep_clients(~cheap)
+        self._admit(prices, at_most=len(self.allowed))
+        if self._is_new and similar:
+            lp.borrow_cuts(similar)
+        self._is_new = False
+        return lp
+
+    def _guess_slopes(self, prices: Floats, enough: float) -> None:
+        """Start from the guessed μ. A block with a clear loss can afford a higher one.
+
+        Raising μ raises the bound by at most as much for each unit of room.
+        """
+        if not self._setting.kernels.are_compiled or not self._room:
+            return
+        margin = enough - self.tours.improve(prices)
+        affordable = self.tours.slope + _SPENT * margin / self._room
+        self.lp.slope = _FIRST_SLOPE * self.tours.slope
+        if affordable > self.lp.slope:
+            self.lp.slope = self.lp.least_slope = affordable
+
+    def _admit(self, prices: Floats, at_most: int) -> bool:
+        """If any client outside the LP pays more than μ·d(u), add those that do or nearly do."""
+        lp, fees = self.lp, self.lp.slope * self._setting.loads.weights
+        surplus = prices - fees
+        surplus[lp.heads] = -np.inf
+        surplus = surplus[self.allowed]
+        if surplus.max() <= TOLERANCE:
+            return False
+        joining = np.flatnonzero(surplus > (_JOINING - 1) * fees[self.allowed])
+        dearest_first = (-surplus[joining]).argsort(kind="stable")
+        lp.add_clients(self.allowed[joining[dearest_first[:at_most]]])
+        return True
+
+    def _column(self, prices: Floats, values: Floats) -> Column | None:
         """The float solution as an exactly feasible column."""
-        instance = self._setting.instance
+        instance, lp = self._setting.instance, self.lp
         if denominator := small_denominator(values):
-            flow = lp.flow(np.rint(values * denominator).astype(np.int64), 0)
-        else:
-            try:
-                flow = lp.flow(exact_values(lp.program, lp.load_row), 0)
-            except UndecidedError:
-                return None
-        column = Column.of(instance, self.depot, self.farthest, flow).lightened(instance)
-        return column if column.is_feasible(instance) else None
+            # A cut can be violated only by 1 / denominator or more, which floats would have shown.
+            flow = lp.flow(np.rint(values * denominator).astype(np.int64))
+            column = Column.of(instance, self.depot, self.farthest, flow)
+            if column.meets_degrees():
+                return column.lightened(instance)
+        with suppress(UndecidedError):
+            flow = lp.flow(exact_values(lp.program(prices), lp.exact_rows()))
+            column = Column.of(instance, self.depot, self.farthest, flow)
+            if not column.violated_cuts():
+                return column
+        return None
 
-    def _build(self, clients: list[Node], arcs: Iterable[Arc], cuts: Iterable[Subtour]) -> BlockLp:
-        heads = np.array([self.farthest, *sorted(set(clients) - {self.farthest})])
-        setting = self._setting
-        self._lp = BlockLp(setting.lengths, self.depot, heads, setting.loads, setting.clock)
-        self._lp.start(arcs, cuts)
-        return self._lp
-
-    def _profit(self, prices: Floats, heads: Indices, charges: Floats) -> float:
-        gains = prices.copy()
-        gains[heads] -= charges
-        own, gains[self.farthest] = gains[self.farthest], 0
-        room = self._setting.loads.limit - self._weights[self.farthest]
-        return float(own + float_knapsack(gains[self._allowed], self._weights[self._allowed], room))
+    def _most_profit(self, prices: Floats, heads: Ints, charges: Floats) -> float:
+        weights, most_profit = self._setting.loads.weights, self._setting.kernels.most_profit
+        return most_profit(prices, weights, self._room, self.allowed, heads, charges)

@@ -33,7 +33,7 @@ def reduced_lengths(instance: Instance, block: BlockDuals) -> tuple[list[Node], 
     Row 0 holds the arcs out of the depot; otherwise rows and columns follow the clients.
     """
     heads = [block.farthest, *(client for client in block.entering if client != block.farthest)]
-    lengths = instance.distances[[block.depot, *heads[1:]]][:, heads]
+    lengths = instance.distances[np.array([block.depot, *heads[1:]])[:, None], heads]
     weights = sum(cut.weight for cut in block.cuts) + max(map(abs, block.entering.values()))
     loop = (int(lengths.max()) + 1) * block.denominator + 2 * weights
     lengths = lengths.astype(np.int64 if loop < 2**61 else object) * block.denominator
@@ -49,6 +49,19 @@ def reduced_lengths(instance: Instance, block: BlockDuals) -> tuple[list[Node], 
     return heads, lengths
 
 
+def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
+    """The numerators of the charges g."""
+    if len(block.entering) == 1 and not block.cuts:
+        return {block.farthest: 2 * instance.cost(block.depot, block.farthest) * block.denominator}
+    heads, lengths = reduced_lengths(instance, block)
+    leaving = lengths.min(axis=1).tolist()
+    charges = {u: block.entering[u] + least for u, least in zip(heads, leaving, strict=True)}
+    charges[block.farthest] *= 2
+    for cut in block.cuts:
+        charges[cut.member] += cut.weight
+    return charges
+
+
 class Prices:
     """Exact prices of the clients, and what they prove together with the blocks' duals."""
 
@@ -60,23 +73,24 @@ class Prices:
         self.numerators[list(prices)] = [
             price.numerator * (self.denominator // price.denominator) for price in prices.values()
         ]
+        by_rate = self._loads.by_falling_rate((u, self.numerators[u]) for u in instance.clients)
+        self._by_rate = np.array([client for client, _ in by_rate], dtype=np.intp)
 
     def profit(self, block: BlockDuals) -> Fraction:
         """A bound on how far the prices that a unit of the block collects can exceed its cost."""
-        heads, lengths = reduced_lengths(self.instance, block)
-        leaving = lengths.min(axis=1).tolist()
-        charges = {u: block.entering[u] + least for u, least in zip(heads, leaving, strict=True)}
-        charges[block.farthest] *= 2
-        for cut in block.cuts:
-            charges[cut.member] += cut.weight
-        gains = self.numerators * block.denominator
-        gains[heads] -= np.array(list(charges.values()), dtype=object) * self.denominator
-        own, gains[block.farthest] = gains[block.farthest], 0
-        radius = self.instance.distances[block.depot]
-        others = np.flatnonzero((radius <= radius[block.farthest]) & (gains > 0))
-        offered = zip(others.tolist(), gains[others].tolist(), strict=True)
-        total: Fraction = own + self._loads.most_gain(offered, block.farthest)
-        return total / (self.denominator * block.denominator)
+        instance, charges = self.instance, _charges(self.instance, block)
+        radius = instance.distances[block.depot]
+        uncharged = radius <= radius[block.farthest]
+        uncharged[list(charges)] = False
+        # Of the clients that gain their whole price, only the best few can be in the knapsack.
+        best = self._by_rate[uncharged[self._by_rate]][: instance.most_clients + 1]
+        gains = {
+            client: self.numerators[client] * block.denominator - charge * self.denominator
+            for client, charge in (dict.fromkeys(best.tolist(), 0) | charges).items()
+        }
+        own = gains.pop(block.farthest)
+        total, parts = self._loads.most_gain(gains.items(), block.farthest)
+        return Fraction(own * parts + total, parts * self.denominator * block.denominator)
 
     def prove(
         self, blocks: Iterable[BlockDuals], damping: Fraction = Fraction(0)
@@ -86,14 +100,15 @@ class Prices:
         bound = Fraction(self.numerators.sum(), self.denominator)
         needed = []
         for client in self.instance.clients:
-            worst = Fraction(0)
+            losses = [Fraction(0)]
             for depot in self.instance.depots:
-                allowance = damping * 2 * self.instance.cost(depot, client)
+                allowance = damping and damping * 2 * self.instance.cost(depot, client)
                 profit = self.profit(BlockDuals(depot, client, 1, {client: 0}))
                 block = given.get((depot, client))
                 if block and profit > allowance and (better := self.profit(block)) < profit:
                     profit = better
                     needed.append(block)
-                worst = max(worst, profit - allowance)
-            bound -= worst
+                if profit > allowance:
+                    losses.append(profit - allowance)
+            bound -= max(losses)
         return bound / (1 + damping), Duals(self.prices, tuple(needed), damping)

@@ -34,6 +34,7 @@ def exact_optimum(
     *,
     rows: Mapping[int, Line] = _NONE,
     columns: Mapping[int, Line] = _NONE,
+    unit: float | None = None,
 ) -> Vertex:
     """Solve ``program`` exactly for ``costs``, which its float costs are roughly a multiple of.
 
@@ -42,30 +43,31 @@ def exact_optimum(
 
     The programme's numbers must be small integers, except in the ``rows`` or the ``columns`` that
     are given here by their index. Costs, values and duals refer to these whole lines.
+    If ``unit`` says what multiple the costs are, the float duals are first tried as fractions.
 
     Raises:
         UndecidedError: No basis was found that is exactly feasible and optimal.
     """
     model = _Model(program, rows, columns)
     exact_costs = np.array(costs, dtype=object)
-    floats, _ = program.solve()
+    floats, float_duals = program.solve()
     for attempt in range(_REFINEMENTS):
         basic, slack = program.basis()
         at_upper = model.at_upper(floats, basic)
-        duals, dual_denominator = model.duals(basic, slack, exact_costs)
-        reduced = exact_costs * dual_denominator - model.column_sums(duals)
+        hint = float_duals * unit if unit and not attempt else None
+        duals, dual_denominator, reduced = model.duals(basic, slack, exact_costs, hint)
         signed = np.where(at_upper, -reduced, reduced)
         fault = -min(signed.min(), duals[model.inequality].min(initial=0))
         if fault == 0:
             if attempt:
                 program.set_costs(model.every_column, model.float_costs)
-            return Vertex(*model.values(basic, slack, at_upper), duals, dual_denominator)
+            return Vertex(*model.values(basic, slack, at_upper, floats), duals, dual_denominator)
         slack_costs = np.where(model.inequality, duals * model.row_units, 0)
         fault = max((-signed // model.column_units).max(), -slack_costs.min(initial=0), 1)
         objective = _magnified(reduced, fault * model.column_units)
         objective += model.float_column_sums(_magnified(slack_costs, fault))
         program.set_costs(model.every_column, objective)
-        floats, _ = program.solve()
+        floats, float_duals = program.solve()
     raise UndecidedError("HiGHS found no basis that is optimal in exact arithmetic")
 
 
@@ -74,25 +76,35 @@ def exact_values(program: Program, rows: Mapping[int, Line]) -> Integers:
     floats, _ = program.solve()
     model = _Model(program, rows, _NONE)
     basic, slack = program.basis()
-    return model.values(basic, slack, model.at_upper(floats, basic))[0]
+    return model.values(basic, slack, model.at_upper(floats, basic), floats)[0]
 
 
-def small_denominator(values: Floats) -> int | None:
-    """The least number up to 1000, if any, whose multiples of all values are all but whole.
+def small_denominator(values: Floats, error: float = 1e-11) -> int | None:
+    """The least number, if a small one will do, whose multiples of all values are all but whole.
+
+    Each value may be off by ``error``. The less that is, the larger the number may be.
 
     >>> small_denominator(np.array([0.5, 1 / 3, 2.0])), small_denominator(np.array([2**0.5]))
     (6, None)
     """
-    denominator = 1
+    denominator, largest, values = 1, int((10 * error) ** -0.5), values[values != 0]
     while True:
         scaled = values * denominator
-        rough = scaled[np.abs(scaled - np.rint(scaled)) > 1e-9 * denominator]
+        rough = scaled[np.abs(scaled - np.rint(scaled)) > error * denominator]
         if not len(rough):
             return denominator
-        factor = Fraction(rough[0]).limit_denominator(1000 // denominator).denominator
+        factor = Fraction(rough[0]).limit_denominator(largest // denominator).denominator
         if factor == 1:
             return None
         denominator *= factor
+
+
+def _plain_fractions(values: Floats) -> tuple[Integers, int] | None:
+    """The numerators and the small denominator that the floats seem to stand for."""
+    error = 1e-14 * max(np.abs(values).max(), 1000)
+    if error > 1e-3 or not (denominator := small_denominator(values, error)):
+        return None
+    return np.rint(values * denominator).astype(np.int64).astype(object), denominator
 
 
 def _magnified(numbers: Integers, unit: int | Integers) -> Floats:
@@ -154,31 +166,51 @@ class _Model:
         np.add.at(sums, self.rows[used], self.entries[used] * weights[self.columns[used]])
         return sums
 
-    def duals(self, basic: Indices, slack: Indices, costs: Integers) -> tuple[Integers, int]:
-        """The duals that leave the basic columns no reduced cost."""
+    def duals(
+        self, basic: Indices, slack: Indices, costs: Integers, hint: Floats | None
+    ) -> tuple[Integers, int, Integers]:
+        """The duals that leave the basic columns no reduced cost, and all reduced costs."""
+        if hint is not None and (guess := _plain_fractions(hint * self._per_row_unit())):
+            duals, denominator = guess
+            reduced = costs * denominator - self.column_sums(duals)
+            if not (any(reduced[basic]) or any(duals[slack])):
+                return duals, denominator, reduced
         equations: dict[int, dict[int, int]] = {column: {} for column in basic.tolist()}
         for row, column, entry in self._core(basic, slack):
             equations[column][row] = entry
-        return _solved(equations, costs, len(self.right))
+        duals, denominator = _solved(equations, costs, len(self.right))
+        return duals, denominator, costs * denominator - self.column_sums(duals)
 
     def values(
-        self, basic: Indices, slack: Indices, at_upper: NDArray[np.bool_]
+        self, basic: Indices, slack: Indices, at_upper: NDArray[np.bool_], hint: Floats
     ) -> tuple[Integers, int]:
         """The basic solution, checked against every row and bound."""
         fixed = np.where(at_upper, self.upper, 0).astype(np.int64).astype(object)
+        if guess := _plain_fractions(hint):
+            values, denominator = guess
+            excess = self.row_sums(values) - self.right * denominator
+            moved = values - fixed * denominator
+            is_basic = not (any(np.delete(moved, basic)) or any(np.delete(excess, slack)))
+            if is_basic and self._is_feasible(values, denominator, excess):
+                return guess
         equations: dict[int, dict[int, int]] = {}
         for row, column, entry in self._core(basic, slack):
             equations.setdefault(row, {})[column] = entry
         values, denominator = _solved(equations, self.right - self.row_sums(fixed), len(fixed))
         values += fixed * denominator
         excess = self.row_sums(values) - self.right * denominator
-        bounded = np.isfinite(self.upper)
-        room = self.upper[bounded].astype(np.int64).astype(object) * denominator - values[bounded]
-        if min(values.min(), excess.min(), room.min(initial=0)) < 0 or any(
-            excess[~self.inequality]
-        ):
+        if not self._is_feasible(values, denominator, excess):
             raise UndecidedError("HiGHS's basis is not feasible in exact arithmetic")
         return values, denominator
+
+    def _is_feasible(self, values: Integers, denominator: int, excess: Integers) -> bool:
+        bounded = np.isfinite(self.upper)
+        room = self.upper[bounded].astype(np.int64).astype(object) * denominator - values[bounded]
+        least = min(values.min(), excess.min(), room.min(initial=0))
+        return least >= 0 and not any(excess[~self.inequality])
+
+    def _per_row_unit(self) -> Floats:
+        return np.array(1 / self.row_units, np.float64)
 
     def _core(self, basic: Indices, slack: Indices) -> "zip[tuple[int, int, int]]":
         """The entries in basic columns and tight rows."""
