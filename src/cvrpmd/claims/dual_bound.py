@@ -4,6 +4,7 @@ docs/lp.md has the proof. It uses the triangle inequality, which is a claim of i
 """
 
 from fractions import Fraction
+from itertools import chain, islice
 from math import lcm
 
 import numpy as np
@@ -27,35 +28,48 @@ def certified_bound(instance: Instance, duals: Duals) -> Fraction:
 
     unit = lcm(*(price.denominator for price in duals.prices.values()))
     prices = {client: int(price * unit) for client, price in duals.prices.items()}
+    by_rate, few = _by_falling_rate(instance, prices), min(instance.most_clients + 1, len(prices))
     loss = dict.fromkeys(instance.clients, Fraction(0))
     for depot in instance.depots:
         radius = instance.distances[depot].tolist()
         for farthest in instance.clients:
-            allowed = {client for client in prices if radius[client] <= radius[farthest]}
-            block = given.pop((depot, farthest), BlockDuals(depot, farthest, 1, {farthest: 0}))
-            _check_form(block, allowed)
-            charges = _charges(instance, block)
-            gains = {u: prices[u] * block.denominator - charges.get(u, 0) * unit for u in allowed}
+            reach = radius[farthest]
+            charges, denominator = {farthest: 2 * reach}, 1
+            if block := given.pop((depot, farthest), None):
+                allowed = {u for u in block.entering if u in prices and radius[u] <= reach}
+                _check_form(block, allowed)
+                charges, denominator = _charges(instance, block), block.denominator
+            # Clients with no charge keep their order, and all but the first few find no room.
+            uncharged = (u for u in by_rate if radius[u] <= reach and u not in charges)
+            items = chain(charges, islice(uncharged, few))
+            gains = {u: prices[u] * denominator - charges.get(u, 0) * unit for u in items}
             # Per unit of z(v), the block serves v, and others at most once each while they fit.
             own = gains.pop(farthest)
             others = _knapsack(instance, gains, instance.capacity - instance.demand(farthest))
-            profit = (own + others) / (unit * block.denominator)
-            loss[farthest] = max(loss[farthest], profit - duals.damping * 2 * radius[farthest])
+            profit = (own + others) / (unit * denominator)
+            loss[farthest] = max(loss[farthest], profit - duals.damping * 2 * reach)
     _require(not given, f"there is no block {next(iter(given), None)}")
     return (Fraction(sum(prices.values()), unit) - sum(loss.values())) / (1 + duals.damping)
 
 
-def _knapsack(instance: Instance, gains: dict[Node, int], room: int) -> Fraction:
-    """The greatest Σ gain(u)·z(u) with 0 ≤ z(u) ≤ 1 and Σ d(u)·z(u) ≤ ``room``."""
-    items = [(gain, instance.demand(client)) for client, gain in gains.items() if gain > 0]
-    total = sum(gain for gain, demand in items if demand == 0)
+def _by_falling_rate(instance: Instance, gains: dict[Node, int]) -> list[Node]:
+    """The clients with a positive gain, by gain for each unit of demand. Those with none lead."""
+    demands = {client: instance.demand(client) for client, gain in gains.items() if gain > 0}
+    free = [client for client, demand in demands.items() if demand == 0]
     # Unequal fractions with denominators up to Q differ by 1/Q² or more, so this order is exact.
     fine = instance.capacity**2
-    by_rate = [(gain * fine // demand, gain, demand) for gain, demand in items if demand]
-    for _, gain, demand in sorted(by_rate, reverse=True):
+    rates = {client: gains[client] * fine // demand for client, demand in demands.items() if demand}
+    return free + sorted(rates, key=rates.__getitem__, reverse=True)
+
+
+def _knapsack(instance: Instance, gains: dict[Node, int], room: int) -> Fraction:
+    """The greatest Σ gain(u)·z(u) with 0 ≤ z(u) ≤ 1 and Σ d(u)·z(u) ≤ ``room``."""
+    total = 0
+    for client in _by_falling_rate(instance, gains):
+        demand = instance.demand(client)
         if demand > room:
-            return total + Fraction(gain * room, demand)
-        total, room = total + gain, room - demand
+            return total + Fraction(gains[client] * room, demand)
+        total, room = total + gains[client], room - demand
     return Fraction(total)
 
 
@@ -64,7 +78,7 @@ def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
     others = [client for client in block.entering if client != block.farthest]
     tails, heads = [block.depot, *others], [block.farthest, *others]
     place = {client: index for index, client in enumerate(heads)}
-    distances = instance.distances[np.ix_(tails, heads)]
+    distances = instance.distances[np.array(tails)[:, None], heads]
     ceiling = (
         (int(distances.max()) + 1) * block.denominator
         + max(map(abs, block.entering.values()))
@@ -80,7 +94,7 @@ def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
     for cut in block.cuts:
         inside = np.array([place[client] for client in cut.clients])
         paid[inside] += cut.weight
-        left[np.ix_(inside[inside > 0], inside)] += cut.weight  # these arcs do not enter it
+        left[inside[inside > 0, None], inside] += cut.weight  # these arcs do not enter it
         charges[cut.member] += cut.weight
     left -= paid
     loops = np.arange(1, len(heads))

@@ -1,5 +1,7 @@
 """The ``cvrpmd`` command. Results go to standard output; progress and notices to standard error."""
 
+import atexit
+import gc
 import io
 from argparse import Namespace
 from collections.abc import Sequence
@@ -14,6 +16,8 @@ from cvrpmd.report.streams import guarded_streams
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 all holds, 1 a claim fails, 2 bad input or usage, 3 undecided or a fault."""
+    if arguments is None:
+        _spare_the_collector()
     with guarded_streams(), handled_signals():
         try:
             options = _parsed(arguments)
@@ -23,6 +27,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return commands.run(options)
         except (Exception, KeyboardInterrupt) as error:
             return explain(error)
+
+
+def _spare_the_collector() -> None:
+    """In a process of our own, look for cycles less often, and not at all on the way out.
+
+    Most objects are the libraries' and live to the end. Scanning them takes a fifth of a short run.
+    """
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _parsed(arguments: Sequence[str] | None) -> Namespace:

@@ -15,6 +15,7 @@ ROOTS = -1
 """Stands for all roots at once in the edges of :func:`minimum_forest`."""
 
 _EDGES_AT_ONCE = 2**18
+_FEW_CLIENTS = 400  # their forest takes less time in Python than SciPy takes to load
 
 
 def path_cost(instance: Instance, path: Path) -> int:
@@ -61,6 +62,8 @@ def minimum_forest(instance: Instance, clients: Collection[Node]) -> list[tuple[
     SciPy's Kruskal is given the ranks of the distances, which floats hold exactly and are not 0.
     It sees a band of rows at a time, with the forest so far: an edge that it drops is never needed.
     """
+    if len(clients) <= _FEW_CLIENTS:
+        return _kruskal(instance, list(clients))
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
@@ -84,27 +87,65 @@ def minimum_forest(instance: Instance, clients: Collection[Node]) -> list[tuple[
     return sorted(zip(lengths.tolist(), *ends, strict=True))
 
 
+def _kruskal(instance: Instance, clients: list[Node]) -> list[tuple[int, Node, Node]]:
+    """:func:`minimum_forest` in plain Python."""
+    rows, names = instance.distances[clients], [*clients, ROOTS]
+    to_roots = np.delete(rows, clients, axis=1).min(axis=1)
+    tails, heads = np.triu_indices(len(clients), 1, len(names))
+    lengths = np.column_stack((rows[:, clients], to_roots))[tails, heads]
+    order = lengths.argsort(kind="stable")
+    edges = zip(lengths[order].tolist(), tails[order].tolist(), heads[order].tolist(), strict=True)
+    part, forest = [[at] for at in range(len(names))], []
+    for length, tail, head in edges:
+        if part[tail] is not part[head]:
+            forest.append((length, names[tail], names[head]))
+            joined = part[tail] + part[head]
+            for at in joined:
+                part[at] = joined
+    return sorted(forest)
+
+
 def minimum_forest_cost(instance: Instance, clients: Collection[Node]) -> int:
     """The cost of :func:`minimum_forest`."""
     return sum(length for length, _, _ in minimum_forest(instance, clients))
 
 
 def connectivity_from(root: Node, flow: Mapping[Arc, Fraction]) -> Callable[[Node], Fraction]:
-    """A function that gives the least cut between ``root`` and a node. networkx, on integers."""
-    import networkx as nx
-    from networkx.algorithms.flow import build_residual_network, edmonds_karp
+    """A function that gives the least cut between ``root`` and a node.
 
+    Each call is one maximum flow from scratch, by Edmonds and Karp's method on integers.
+    """
     unit = lcm(*(amount.denominator for amount in flow.values()))
-    graph: nx.DiGraph[Node] = nx.DiGraph()
-    graph.add_node(root)
-    graph.add_weighted_edges_from(((*arc, int(x * unit)) for arc, x in flow.items()), "capacity")
-    residual = build_residual_network(graph, "capacity")
+    capacities: defaultdict[Node, dict[Node, int]] = defaultdict(dict)
+    for (tail, head), amount in flow.items():
+        capacities[tail][head] = amount.numerator * (unit // amount.denominator)
+        capacities[head].setdefault(tail, 0)
 
-    def connectivity(node: Node) -> Fraction:
-        if node not in graph:
-            return Fraction(0)
-        return Fraction(
-            edmonds_karp(graph, root, node, residual=residual).graph["flow_value"], unit
-        )
+    def connectivity(sink: Node) -> Fraction:
+        room, total = {tail: dict(heads) for tail, heads in capacities.items()}, 0
+        while path := _shortest_path(room, root, sink):
+            amount = min(room[tail][head] for tail, head in path)
+            for tail, head in path:
+                room[tail][head] -= amount
+                room[head][tail] += amount
+            total += amount
+        return Fraction(total, unit)
 
     return connectivity
+
+
+def _shortest_path(room: Mapping[Node, Mapping[Node, int]], root: Node, sink: Node) -> list[Arc]:
+    """The arcs of a path with room on each, backwards. Empty if there is none."""
+    before, queue = {root: root}, [root]
+    for tail in queue:
+        for head, amount in room.get(tail, {}).items():
+            if amount > 0 and head not in before:
+                before[head] = tail
+                queue.append(head)
+        if sink in before:
+            break
+    path = []
+    while sink in before and sink != root:
+        path.append((before[sink], sink))
+        sink = before[sink]
+    return path
