@@ -50,8 +50,22 @@ ROWS = {
     "X-n181-k23": Row("cvrplib/X-n181-k23.vrp", None, *ONE_PERCENT),
     "X-n219-k73": Row("cvrplib/X-n219-k73.vrp", None, *ONE_PERCENT),
     "p08": Row("cordeau/p08", 10, *ONE_PERCENT),
+    "p04-k25": Row("cordeau/p04", 25, *OPTIMUM),
+    "p04-k50": Row("cordeau/p04", 50, *OPTIMUM),
     "p21": Row("cordeau/p21", 10, *ONE_MINUTE),
     "X-n957-k87": Row("cvrplib/X-n957-k87.vrp", None, *ONE_MINUTE),
+}
+WITH_DEMANDS = {  # each file, and how many clients of its mean demand fill a vehicle
+    "cordeau/p01": 5,
+    "cordeau/p03": 8,
+    "cordeau/p04": 7,
+    "cordeau/p08": 10,
+    "cordeau/p12": 11,
+    "cordeau/p21": 11,
+    "cordeau/pr01": 15,
+    "cvrplib/E-n13-k4.vrp": 4,
+    "cvrplib/X-n101-k25.vrp": 4,
+    "cvrplib/PR11A.vrp": 15,
 }
 
 
@@ -98,9 +112,21 @@ def measure(name: str, folder: Path, baseline: float | None) -> float:
     return seconds
 
 
+def compare_demands(file: Path, per_tour: int) -> None:
+    """Print one row: the file with its own demands, and with as many clients of demand 1."""
+    seconds, cells = [], [file.stem, str(per_tour)]
+    for capacity in None, per_tour:
+        instance, start = read_instance(file, capacity=capacity), perf_counter()
+        solution = solve_lp(instance)
+        seconds.append(perf_counter() - start)
+        value = f"{float(solution.value / instance.scale):.4f}"
+        cells += [value if solution.optimal else f"{value}, not optimal", f"{seconds[-1]:.2f}"]
+    print("|", " | ".join(cells), f"| {seconds[0] / seconds[1]:.1f} |", flush=True)
+
+
 def main() -> None:
     """Run the rows that are asked for."""
-    names = [*ROWS, "tiny"]
+    names = [*ROWS, "demands", "tiny"]
     parser = argparse.ArgumentParser(description="How fast the LP is solved.")
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(names)}")
     asked = parser.parse_args().rows or names
@@ -108,10 +134,11 @@ def main() -> None:
         parser.error(f"there is no row {min(unknown)}")
     folder = Path(os.environ.get("CVRPMD_INSTANCES", ""))
     files = [name for name in ROWS if name in asked]
-    if not all((folder / ROWS[name].file).is_file() for name in files):
+    needed = [ROWS[name].file for name in files] + [*WITH_DEMANDS] * ("demands" in asked)
+    if not all((folder / file).is_file() for file in needed):
         parser.error("set CVRPMD_INSTANCES to a folder with the public Cordeau and CVRPLIB files")
 
-    solve_lp(scattered(30, 0))
+    solve_lp(scattered(40, 0))
     print(hardware(), end="\n\n")
     print("| Row | Clients, depots, k | Until | Value | Bound | Gap | s | CPU s | Baseline ÷ s |")
     print("|---|---|---|--:|--:|--:|--:|--:|--:|")
@@ -119,6 +146,11 @@ def main() -> None:
     for name in files:
         seconds = measure(name, folder, baseline)
         baseline = seconds if name == "baseline" else baseline
+    if "demands" in asked:
+        print("\n| File | Clients to a tour | With demands | s | With demands of 1 | s | Ratio |")
+        print("|---|--:|--:|--:|--:|--:|--:|")
+        for file, per_tour in WITH_DEMANDS.items():
+            compare_demands(folder / file, per_tour)
     if "tiny" in asked:
         instances = [scattered(8, seed) for seed in range(200)]
         start = perf_counter()
