@@ -48,6 +48,26 @@ start = time.perf_counter()
 assert all(cvrpmd.verify(each, exact=False).holds for each in instances)
 print(time.perf_counter() - start, len(instances))
 """
+# One process, and 400 examples from each of the seven families that the release has.
+FALSIFY = """
+import time, cvrpmd.testing
+try:
+    from cvrpmd.search.batch import run_batch
+    from cvrpmd.search.campaign import planned
+except ImportError:
+    def work(count):
+        return cvrpmd.testing.falsify(examples=1400 * count, workers=1).examples
+else:
+    def work(count):
+        search = planned()
+        families = [family for family in search.families if family.draw]
+        numbers = [n for n in range(200) if search.turn(n).family in families][: 7 * count]
+        return sum(run_batch(search, number, 200).tried for number in numbers)
+cvrpmd.testing.falsify(examples=5, workers=1)
+start = time.perf_counter()
+examples = work(2)
+print(time.perf_counter() - start, examples)
+"""
 
 
 class Outcome(NamedTuple):
@@ -109,6 +129,7 @@ ROWS = {
     ),
     "x957-minute": Row("X-n957-k87, 60 s limit", solve(X957, "--time-limit", "60")),
     "read": Row("Reading 4,000 nodes, `EUC_2D`", ["-c", READ, "{work}/large.vrp"], time_only, 3),
+    "falsify": Row("2,800 examples of `falsify`", ["-c", FALSIFY], rate),
     "verify": Row("240 runs of `verify` on 8 clients", ["-c", VERIFY], rate, 3),
 }
 
