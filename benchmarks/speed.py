@@ -2,10 +2,9 @@
 
 Usage: python benchmarks/speed.py [PART ...], with the parts that ``PARTS`` names
 
-``large`` and ``exact`` read the public instances from the folder that CVRPMD_INSTANCES names.
+``exact`` reads the public instances from the folder that CVRPMD_INSTANCES names.
 """
 
-import json
 import os
 import subprocess
 import sys
@@ -24,7 +23,7 @@ import cvrpmd
 from cvrpmd import PAPER, Instance, Stages, stages
 from cvrpmd.algorithms.tree_splitting import split_trees
 from cvrpmd.exact.dynamic_programme import optimal_cost
-from cvrpmd.lp import generation, solve_lp, solve_printed_lp
+from cvrpmd.lp import generation, solve_lp
 from cvrpmd.records import LpSolution
 from cvrpmd.records import Path as DepotPath
 from cvrpmd.testing import falsify
@@ -64,19 +63,6 @@ def help_time() -> Iterator[str]:
         for command in ([*COMMAND, "--help"], [sys.executable, "-c", ""])
     )
     yield f"--help: {ours:.3f} s, {ours / bare:.1f}× an empty Python"
-
-
-def tiny() -> Iterator[str]:
-    """Whole ``verify`` runs on 8 clients, against the same with the printed LP."""
-    instances = [random_instance(8, 1 + seed % 3, 3 + seed % 4, seed) for seed in range(120)]
-
-    def rate(chosen: Stages) -> float:
-        run = partial(cvrpmd.verify, stages=chosen, exact=False)
-        run(instances[0])
-        return len(instances) / seconds(lambda: [run(instance) for instance in instances])
-
-    ours, printed = rate(Stages()), rate(Stages(lp=solve_printed_lp))
-    yield f"8 clients: {ours:.1f} runs a second, {ours / printed:.2f}× the rate with the printed LP"
 
 
 def stage_growth() -> Iterator[str]:
@@ -123,25 +109,8 @@ def ascending() -> Iterator[str]:
 
 def campaign() -> Iterator[str]:
     """The same examples on two workers and on one."""
-    one, two = (seconds(partial(falsify, examples=5600, workers=count)) for count in (1, 2))
-    yield f"falsify, 5600 examples: {two:.0f} s on two workers, {one / two:.2f}× as fast as on one"
-
-
-def large() -> Iterator[str]:
-    """A whole ``verify`` with a time limit."""
-    folder = Path(os.environ["CVRPMD_INSTANCES"])
-    for name, capacity in (("cvrplib/X-n957-k87.vrp", 11), ("cordeau/p21", 10)):
-        options = [str(folder / name), "--capacity", str(capacity), "--time-limit", "60", "--json"]
-        start = perf_counter()
-        with subprocess.Popen([*COMMAND, "verify", *options], stdout=subprocess.PIPE) as process:
-            assert process.stdout
-            found = json.load(process.stdout)
-            _, _, usage = os.wait4(process.pid, 0)
-        lp_gap = found["lp"]["value"] / found["lower_bound"] - 1
-        yield (
-            f"{name}: {perf_counter() - start:.0f} s, {usage.ru_maxrss / 2**20:.2f} GiB, "
-            f"holds: {found['holds']}, LP gap {lp_gap:.1%}"
-        )
+    one, two = (seconds(partial(falsify, examples=2000, workers=count)) for count in (1, 2))
+    yield f"falsify, 2000 examples: {two:.0f} s on two workers, {one / two:.2f}× as fast as on one"
 
 
 def _after_the_lp(instance: Instance) -> str:
@@ -186,11 +155,9 @@ def optimum() -> Iterator[str]:
 
 PARTS = {
     "help": help_time,
-    "tiny": tiny,
     "stages": stage_growth,
     "ascending": ascending,
     "falsify": campaign,
-    "large": large,
     "exact": exact_work,
     "optimum": optimum,
 }

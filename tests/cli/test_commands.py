@@ -189,7 +189,7 @@ def test_a_first_ctrl_c_rounds_the_best_solution_so_far(start):
     rows = "".join(f"{i * 7919 % 1009},{i * i % 997},{int(i < 2)}\n" for i in range(400))
     Path("many.csv").write_text(f"x,y,depot\n{rows}")
     process = start("solve many.csv --capacity 20")
-    assert process.stderr.readline().startswith("LP: value")
+    assert any(line.startswith("LP: value") for line in process.stderr)  # after any compiling
     process.send_signal(signal.SIGINT)
     out, _ = process.communicate(timeout=120)
     assert process.returncode == 0

@@ -121,6 +121,7 @@ def test_best_includes_it():
 def test_the_claims_forest_is_the_same_in_bands_of_any_height(instance, data):
     clients = [client for client in instance.clients if data.draw(st.integers(0, 4))]
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(graphs, "_FEW_CLIENTS", 0)
         patch.setattr(graphs, "_EDGES_AT_ONCE", data.draw(st.integers(1, 40)))
         found = graphs.minimum_forest_cost(instance, clients)
     assert found == stages.cheapest_forest(instance, frozenset(clients)).cost

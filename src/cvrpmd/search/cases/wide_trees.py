@@ -23,8 +23,8 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
     clients = dice.clients(12, 1500)
     if dice.chance(0.3):
         return dice.disguised(_over_any_metric(dice, clients, dice.capacity(clients), covered=40))
-    if dice.chance(0.2):
-        return dice.disguised(_at_beta(dice, constants))
+    if dice.chance(0.35):
+        return dice.disguised(dice.choice([_at_beta, _about_half])(dice, constants))
     plot = _Plot(dice, dice.capacity(clients))
     plot.lay_paths(dice.how_many(min(clients // 3 + 1, 4000 // min(plot.capacity, 200))))
     hub = dice.choice(plot.roots)
@@ -49,6 +49,17 @@ def _at_beta(dice: Dice, constants: Constants) -> Sketch:
     for _ in range(dice.choice([1, 1, 2])):
         size = floor(constants.beta * plot.capacity) + dice.choice([0, 0, 1])
         plot.hang(plot.roots[-1], max(1, size), Fraction(dice.choice([0, dice.spread(1, _FAR)])))
+    return plot.sketch()
+
+
+def _about_half(dice: Dice, constants: Constants) -> Sketch:
+    """Two cheap groups with one client too many to merge, of which the smaller is the dearer."""
+    plot = _Plot(dice, min(dice.sizes.capacity, dice.spread(12, 120)))
+    plot.lay_paths(1)
+    small = max(1, plot.capacity // 2 - dice.randint(0, plot.capacity // 20))
+    cost = _FINE * self_paying_cost(constants, small, plot.capacity) / dice.spread(6, 60)
+    plot.hang(plot.roots[-1], small, cost)
+    plot.hang(plot.roots[-1], plot.capacity + 1 - small, cost / 4)
     return plot.sketch()
 
 
