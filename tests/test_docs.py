@@ -6,7 +6,6 @@ from math import ceil, floor
 from pathlib import Path
 
 import pytest
-from examples.tightest import TIGHTEST
 
 import cvrpmd
 from cvrpmd.claims import CLAIMS
@@ -14,6 +13,7 @@ from cvrpmd.cli.arguments import parser
 from cvrpmd.search.journal import record_stem
 from cvrpmd.search.outcomes import ratios
 from cvrpmd.testing import assert_holds
+from examples.tightest import TIGHTEST
 from tests.wrong_steps import WRONG_STEPS
 from tests.wrong_variants import VARIANTS
 
