@@ -72,7 +72,10 @@ def _follow_from_source(instance: Instance, stated: Matrix, source: Source) -> C
 
 
 def _plainly_rounded_up(lengths: NDArray[Any], scale: Fraction, whole: Matrix) -> NDArray[np.bool_]:
-    """Where floats prove that length · scale lies strictly between whole − 1 and whole."""
+    """Where floats prove that length · scale lies strictly between whole − 1 and whole.
+
+    That is no tolerance: every other entry is decided in fractions.
+    """
     if lengths.dtype != np.float64 or not 1e-200 < scale < 1e200:
         return np.zeros(whole.shape, dtype=np.bool_)
     with np.errstate(over="ignore"):

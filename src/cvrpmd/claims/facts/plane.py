@@ -14,6 +14,8 @@ def is_rounded_plane(instance: Instance) -> bool:
     """Whether each distance is that of the instance's points, scaled and rounded up.
 
     Rounding up keeps the triangle inequality. Any points that fit will do, so they are not trusted.
+    There is no tolerance: floats settle only the pairs that are clear by more than their error, and
+    fractions the rest. Out of the floats' range the answer is no, and every triangle is tried.
     """
     if instance.coordinates is None or len(instance.ids) < _FROM_NODES:
         return False
