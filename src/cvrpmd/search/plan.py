@@ -212,8 +212,8 @@ class Search:
     def _cycle(self) -> list[Family | None]:
         """Each family once, with goals to press in between."""
         families = list(self.families)
-        each = len(families) if self.own else 2  # a user's lemma is what the search is for
-        presses = min(max(2, each) * len(self.goals), 3 * len(families) // 2)
+        each = max(2, len(families)) if self.own else 2  # a user's lemma is what it is for
+        presses = min(each * len(self.goals), 3 * len(families) // 2)
         cycle: list[Family | None] = []
         for index, family in enumerate(families):
             due = -(-presses * (index + 1) // len(families)) - cycle.count(None)
