@@ -2,8 +2,9 @@
 
 Usage: python benchmarks/search.py wrong [NAME ...] | sound [NAME ...] | slack | ratios
 
-``wrong`` and ``sound`` run ``cvrpmd falsify`` on the stages in ``tests/unseen``. ``slack`` rewrites
-``examples/tightest.py``, and ``ratios`` improves on the records in ``examples/records``.
+``wrong`` and ``sound`` run ``cvrpmd falsify`` on the stages in ``tests/unseen``; a NAME is one
+stage or one file there. ``slack`` rewrites ``examples/tightest.py``, and ``ratios`` improves on the
+records in ``examples/records``.
 """
 
 import json
@@ -11,6 +12,7 @@ import runpy
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,6 +22,7 @@ from time import perf_counter
 import cvrpmd
 from cvrpmd.algorithms import NAMES
 from cvrpmd.formats import write_instance
+from cvrpmd.report.tables import least_slack
 from cvrpmd.search.as_code import sketch_code
 from cvrpmd.search.batch import run_batch
 from cvrpmd.search.campaign import planned
@@ -27,8 +30,11 @@ from cvrpmd.search.families import NOWHERE
 from cvrpmd.search.journal import record_stem
 from cvrpmd.search.outcomes import ratios
 from cvrpmd.search.plan import Goal, Search
+from cvrpmd.search.reduction import reduced_sketch
 from cvrpmd.search.results import Totals, WorstRatio
-from cvrpmd.testing import falsify
+from cvrpmd.search.sketch import Sketch
+from cvrpmd.search.trial import trial
+from cvrpmd.testing import Sizes, falsify
 
 ROOT = Path(__file__).resolve().parents[1]
 LEMMAS = (
@@ -50,11 +56,11 @@ TIGHTEST = {{
 """
 
 
-def _searched(table: str, names: Sequence[str], *options: str) -> Iterator[str]:
-    module = f"tests.unseen.{table.lower()}"
-    stages = runpy.run_path(str(ROOT / f"{module.replace('.', '/')}.py"))[table]
+def _searched(file: str, table: str, names: Sequence[str], *options: str) -> Iterator[str]:
+    module = f"tests.unseen.{file}"
+    stages = runpy.run_path(str(ROOT / "tests" / "unseen" / f"{file}.py"))[table]
     statuses = []
-    for name in names or stages:
+    for name in (name for name in stages if name in names or file in names or not names):
         command = [sys.executable, "-m", "cvrpmd", "falsify", "--json", *options]
         start = perf_counter()
         with TemporaryDirectory() as folder:
@@ -67,17 +73,19 @@ def _searched(table: str, names: Sequence[str], *options: str) -> Iterator[str]:
             f"{name}: exit {done.returncode} after {found['examples']} examples and "
             f"{perf_counter() - start:.0f} s; {'; '.join(seen) or 'nothing found'}"
         )
-    yield f"{statuses.count(1)} of {len(statuses)} fail, and {statuses.count(0)} pass"
+    if statuses:
+        yield f"{file}: {statuses.count(1)} of {len(statuses)} fail, and {statuses.count(0)} pass"
 
 
 def wrong(names: Sequence[str]) -> Iterator[str]:
     """Each should fail."""
-    return _searched("WRONG", names)
+    for file in ("wrong", "wrong_again"):
+        yield from _searched(file, "WRONG", names)
 
 
 def sound(names: Sequence[str]) -> Iterator[str]:
     """Each should pass."""
-    return _searched("SOUND", names, "--guarantees", "--time-limit", "15")
+    return _searched("sound", "SOUND", names, "--guarantees", "--time-limit", "15")
 
 
 def _pressed(search: Search, goal: Goal, batches: int) -> Totals:
@@ -89,21 +97,40 @@ def _pressed(search: Search, goal: Goal, batches: int) -> Totals:
     return totals
 
 
+def _percent(share: Fraction) -> int:
+    return ceil(10**4 * share)
+
+
+def _plainest(claim: str, sketch: Sketch, least: Fraction) -> tuple[Sketch, Fraction]:
+    """A smaller witness whose slack is no greater in the digits shown, and that slack."""
+
+    def slack_of(each: Sketch) -> Fraction:
+        case = each.case(cvrpmd.Run(NOWHERE))
+        found = least_slack([trial(case, cvrpmd.Stages(), [claim])[claim]]) if case else None
+        return Fraction(1) if found is None else found
+
+    if sketch.mixture:
+        sketch = reduced_sketch(sketch, lambda each: _percent(slack_of(each)) <= _percent(least))
+    return sketch, slack_of(sketch)
+
+
 def slack(_: Sequence[str]) -> Iterator[str]:
-    """Each lemma pressed by itself. Those on sampling get Hypothesis's cases too."""
+    """Each lemma pressed by itself. Those on sampling get small cases of each family too."""
     entries = []
     for claim in LEMMAS:
         search = planned(claims=[claim], algorithm="lp-rounding")
         goal = search.goal_for(claim)
         assert goal
         found = _pressed(search, goal, 60 if claim.startswith("case") else 8)
-        for number in range(20 * (goal.start == "branchings")):
-            if (turn := search.turn(number)).family and turn.family.draw:
-                batch = run_batch(search, number, turn.size)
+        small = planned(claims=[claim], algorithm="lp-rounding", sizes=Sizes(clients=10, depots=2))
+        for number in range(60 * (goal.start == "branchings")):
+            if (turn := small.turn(number)).family:
+                batch = run_batch(small, number, turn.size)
                 if claim in batch.tightest:
                     found.add(batch)
-        yield f"| `{claim}` | {ceil(10**4 * found.closest[claim]) / 100:.2f}% |"
-        entries.append(f'"{claim}": {sketch_code(found.tightest[claim], cvrpmd.Run(NOWHERE))},\n')
+        witness, least = _plainest(claim, found.tightest[claim], found.closest[claim])
+        yield f"| `{claim}` | {_percent(least) / 100:.2f}% |"
+        entries.append(f'"{claim}": {sketch_code(witness, cvrpmd.Run(NOWHERE))},\n')
     target = ROOT / "examples" / "tightest.py"
     target.write_text(_TIGHTEST.format(indent("".join(entries), "    ")), encoding="utf-8")
 
@@ -114,7 +141,7 @@ def worst_ratios(names: Sequence[str]) -> Iterator[str]:
         search = planned(algorithm=algorithm)
         wide = falsify(algorithm=algorithm, examples=600, workers=1).records
         for goal in (goal for goal in search.goals if goal.name not in search.claims):
-            pressed = _pressed(search, goal, 6).records
+            pressed = _pressed(search, goal, 20).records
             found = (records[goal.name] for records in (pressed, wide) if goal.name in records)
             yield _kept(goal, max(found, key=lambda worst: worst.value))
 

@@ -7,6 +7,7 @@ from cvrpmd import PAPER, Instance, Run
 from cvrpmd.records import Forest, Path, Tree
 from cvrpmd.search.cases.inputs import sampling_of
 from cvrpmd.search.cases.metrics import graph_metric
+from cvrpmd.search.cases.mixtures import halves_of, solution_of
 
 
 def line(*places, depots=(0,), capacity=3):
@@ -53,3 +54,7 @@ def fractional():
 
 
 HALF = Fraction(1, 2)
+
+
+def mixture(instance, weighted):
+    return solution_of(instance, halves_of(instance, weighted))

@@ -27,8 +27,8 @@ from cvrpmd.rationals import fraction_text
 from cvrpmd.records import AlgorithmRecord
 from cvrpmd.source import Numbers, as_json
 
-VERSION = 2
-"""Of saved runs and campaign folders, which hold the same records."""
+VERSION = 3
+"""The latest version of any record, and so that of campaign folders, which hold them all."""
 
 MAX_DIGITS = 100_000
 _FRACTION = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})(?:/([1-9][0-9]{{0,{MAX_DIGITS - 1}}}))?")
@@ -93,12 +93,10 @@ def decode(kind: Any, data: Any, place: str, version: int = VERSION) -> Any:
     raise InputError(f"{place} must be {_describe(kind)}, not {data!r:.60}")
 
 
-def known_version(version: object) -> int:
+def known_version(version: object, latest: int = VERSION) -> int:
     """A file's version, if this release can read it."""
-    if type(version) is not int or not 1 <= version <= VERSION:
-        raise InputError(
-            f"unknown format version {version!r:.20}; this cvrpmd reads 1 to {VERSION}"
-        )
+    if type(version) is not int or not 1 <= version <= latest:
+        raise InputError(f"unknown format version {version!r:.20}; this cvrpmd reads 1 to {latest}")
     return version
 
 

@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import shutil
 import signal
 import sys
 import time
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from cvrpmd import PRINTED, InputError, Stages, UndecidedError, check
+from cvrpmd import PAPER, PRINTED, InputError, Stages, UndecidedError, check
 from cvrpmd.testing import falsify, load_case
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
@@ -127,6 +128,14 @@ def test_a_campaign_of_version_1_resumes(tmp_path):
         (tmp_path / path.relative_to(stored)).write_bytes(path.read_bytes())
     findings = falsify(constants=PRINTED, claims=["lemma-8"], folder=tmp_path, workers=1)
     assert findings.counterexamples[0].run == check(stored / "lemma-8.json").run
+
+
+def test_a_campaign_of_version_2_resumes_with_its_places(tmp_path):
+    stored = Path(__file__).parents[1] / "stored" / "campaign-v2"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    (finding,) = falsify(constants=PAPER.but(beta="0.7"), folder=tmp_path, workers=1).refutations
+    assert finding.run == check(stored / "lemma-6.share.json").run
+    assert finding.sketch.case(finding.run).forest == finding.run.forest
 
 
 def test_a_campaign_is_not_resumed_with_a_stage_that_was_edited(cli):

@@ -14,12 +14,15 @@ from cvrpmd.records import Forest, Tree
 from cvrpmd.search import feeding
 from cvrpmd.search.batch import run_batch
 from cvrpmd.search.campaign import planned
+from cvrpmd.search.cases import wide
 from cvrpmd.search.cases.dice import Dice
 from cvrpmd.search.families import FAMILIES, NOWHERE, as_run
+from cvrpmd.search.sizes import extents
 from cvrpmd.search.sketch import Sketch
 from cvrpmd.search.summary import findings_text
 from cvrpmd.stages.trees import children_of, preorder
 from cvrpmd.testing import Sizes, assert_holds, falsify, find_instances, places, strategies
+from tests.unseen import wrong, wrong_again
 from tests.wrong_variants import edit
 
 WIDE = [family for family in FAMILIES if family.build]
@@ -116,6 +119,42 @@ def test_a_wide_family_makes_metrics_and_valid_input_even_when_large(family):
             assert judge(case, ["instance.metric", "case.input"], from_file=True).holds
 
 
+def test_given_branchings_are_valid_and_have_shapes_that_our_decomposition_lacks():
+    widest = longest = sampled = 0
+    for number in range(120):
+        made = wide.given_branchings(Dice(f"shapes {number}", Sizes(clients=30)), PAPER)
+        run = assert_holds(as_run(made, Run(NOWHERE, seed=number))).run
+        assert judge(run, ["case.input"], from_file=True)["case.input"].status == "holds"
+        widest = max(widest, extents(run)["children in a branching"])
+        sizes = (len(each.branching.parent) / run.instance.capacity for each in run.candidates)
+        longest, sampled = max(longest, *sizes), max(sampled, len(run.sampling.sampled))
+    assert (widest >= 6, longest > 3, sampled > 100) == (True, True, True)
+
+
+def test_overfull_tours_are_diluted_until_the_capacity_row_is_just_met():
+    mixture = [(1, ["A", "b"])]
+    usual = {"depots": ["A"], "roads": {("A", "b"): 1}, "capacity": 3, "start": "paths"}
+    case = places({"A": 1, "b": 9}, mixture=mixture, overfull=True, **usual)
+    block = max(case.lp.blocks, key=lambda each: len(each.visits))
+    assert (len(block.visits), block.visits[block.farthest]) == (9, 1)
+    assert sum(block.visits.values()) == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "family"),
+    [
+        ("paths_of_two_loads_at_most", "wide-branchings"),
+        ("branchings_of_the_clipped_flow", "wide-preflows"),
+        ("pruning_pairs_each_subtree_once", "wide-forests"),
+    ],
+)
+def test_a_wide_family_refutes_a_stage_that_needs_a_rare_shape(name, family):
+    stage, function, _ = (wrong.WRONG | wrong_again.WRONG)[name]
+    search = planned(stages=Stages(**{stage: function}), sizes=Sizes(clients=150))
+    turn = next(t for t in map(search.turn, range(20)) if t.family and t.family.name == family)
+    assert any(run_batch(search, number, turn.size, turn=turn).finding for number in range(20))
+
+
 def test_the_sizes_are_kept_to_and_reported():
     sizes = Sizes(clients=9, depots=2, capacity=5, distance=999)
     reached = falsify(examples=500, workers=1, sizes=sizes).reached
@@ -147,6 +186,9 @@ def test_any_case_can_be_put_as_places_and_comes_back_the_same(case):
         ({"start": "pruning"}, "must be named once"),
         ({"start": "pruning", "forest": {"b": "b"}}, "cycle"),
         ({"start": "splitting", "forest": {"b": "A"}}, "Lemma 6"),
+        ({"start": "paths"}, "must be named once"),
+        ({"luck": 0}, "luck one from 1"),
+        ({"overfull": True, "capacity": 1}, "at least 2"),
         ({"start": "tsp"}, "starts at one of"),
     ],
 )

@@ -12,9 +12,8 @@ from cvrpmd import Run, Stages, Tour, stages
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims import judge
 from cvrpmd.claims.evidence import UNKNOWN_LAW, Evidence
-from cvrpmd.search.cases.inputs import mixture
 from cvrpmd.testing import Sizes, falsify, strategies
-from tests.builders import HALF, line
+from tests.builders import HALF, line, mixture
 from tests.sound_variants import SOUND, one_for_each_block
 
 

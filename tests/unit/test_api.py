@@ -10,8 +10,7 @@ import cvrpmd
 from cvrpmd import PAPER, InputError, Instance, StageError, Stages, Tour, solve, verify
 from cvrpmd.algorithms import NAMES
 from cvrpmd.records import Forest
-from cvrpmd.search.cases.inputs import mixture
-from tests.builders import fractional, line
+from tests.builders import fractional, line, mixture
 
 CORNERS = {
     "no clients": line(0),

@@ -25,8 +25,7 @@ from cvrpmd.records import (
     Trunk,
 )
 from cvrpmd.run import Fault
-from cvrpmd.search.cases.inputs import mixture
-from tests.builders import HALF, fractional, hung, line, star, two_groups
+from tests.builders import HALF, fractional, hung, line, mixture, star, two_groups
 
 ONE = Fraction(1)
 

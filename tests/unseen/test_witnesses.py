@@ -3,13 +3,25 @@
 import random
 import re
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
 import pytest
 
 from cvrpmd import PAPER, Instance, Run, Stages, stages, verify
-from cvrpmd.records import Block, Forest, LpSolution, Path, Preflow, Pruning, Sampling, Tree
+from cvrpmd.claims import judge
+from cvrpmd.records import (
+    Block,
+    Branching,
+    Forest,
+    LpSolution,
+    Path,
+    Preflow,
+    Pruning,
+    Sampling,
+    Tree,
+)
 from cvrpmd.testing import assert_holds
 from tests.unseen.wrong import WRONG
 
@@ -104,26 +116,23 @@ def ruler(levels):
 
 
 def shared_branching():
-    """Two blocks with one flow: a cycle between clients 1 and 2, which tie for farthest."""
+    """Clients 1 and 2 tie for the farthest, and their blocks have one branching in common."""
     instance = grid([(0, 0), (10, 0), (9, 1), (4, 4)], 3)
-    tours = [(HALF, [3, 2, 1], [1]), (HALF, [3, 1, 2], [2])]
+    ways = [[3, 2, 1], [2, 3, 1], [3, 1, 2], [1, 3, 2]]
+    tours = [(HALF / 2, way, way[-1:]) for way in ways]
     case = paths_case(instance, tours)
-    record = type(case.branchings[0][0])
+    shapes = {
+        1: [{3: 0, 1: 3, 2: 3}, {2: 0, 3: 2, 1: 2}],
+        2: [{3: 0, 1: 3, 2: 3}, {1: 0, 3: 1, 2: 1}],
+    }
     branchings = tuple(
         (
-            record(0, {3: 0, 1: 3, 2: 3}, preflow.total / 2),
-            record(0, {v: 0}, preflow.total / 2),
+            *(Branching(0, parent, preflow.total / 4) for parent in shapes[v]),
+            Branching(0, {v: 0}, preflow.total / 2),
         )
         for v, preflow in zip((1, 2), case.preflows, strict=True)
     )
-    return Run(
-        instance,
-        start="paths",
-        lp=case.lp,
-        preflows=case.preflows,
-        branchings=branchings,
-        draws=(Fraction(0),) * 4,
-    )
+    return replace(case, branchings=branchings, draws=(Fraction(0),) * 6)
 
 
 def barely_unpaid():
@@ -250,5 +259,6 @@ def failures(case, stage, chosen):
 def test_the_stage_is_wrong_where_ours_is_right(name):
     stage, function, _ = WRONG[name]
     case = CASES[name]()
+    assert isinstance(case, Instance) or judge(case, ["case.input"], from_file=True).holds
     assert not failures(case, stage, Stages())
     assert failures(case, stage, Stages(**{stage: function}))

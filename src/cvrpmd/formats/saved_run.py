@@ -12,20 +12,20 @@ from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.text import printable
 from cvrpmd.run import Run
 
-FORMAT = "cvrpmd-run"
+FORMAT, VERSION = "cvrpmd-run", 2
 MAX_BYTES = 4 * 2**30  # holds both matrices of the largest instance
 
 
 def run_document(run: Run) -> dict[str, Any]:
     """The run as a JSON value."""
-    return {"format": FORMAT, "version": codec.VERSION, **codec.encode(run)}
+    return {"format": FORMAT, "version": VERSION, **codec.encode(run)}
 
 
 def document_run(document: object) -> Run:
     """The run in a JSON value."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'this is not a saved run: it lacks "format": "{FORMAT}"')
-    version = codec.known_version(document.get("version"))
+    version = codec.known_version(document.get("version"), VERSION)
     fields = {key: value for key, value in document.items() if key not in ("format", "version")}
     run: Run = codec.decode(Run, fields, "run", version)
     if run.seed < 0:

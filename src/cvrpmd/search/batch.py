@@ -35,6 +35,7 @@ from cvrpmd.verdict import Verdict
 
 _LARGE_CASE_SECONDS = 4.0  # a slow stage need not be a wrong one, so such a case is only given up
 _SURELY_METRIC = 60  # nodes; checking the generators' metrics is cubic, and has its own test
+_WITNESS_PLACES = 13
 _TOP_UPS = 12
 _ROUND = 60  # examples from which one descent starts
 _STEPS = 8  # at most, for each example
@@ -152,7 +153,7 @@ class _Probe:
             for result in verdict.claims:
                 self.totals.arose[result.id] += result.status in ("holds", "fails")
             self.totals.skipped[UNKNOWN_LAW] += any(r.reason == UNKNOWN_LAW for r in verdict.claims)
-        is_small = pressed or bool(self.turn.family and self.turn.family.draw)
+        is_small = sketch is not None and (pressed or len(sketch.counts) <= _WITNESS_PLACES)
         slack = self._tally(verdict, sketch if is_small else None, counted)
         if grave := (*verdict.refutations, *verdict.errors):
             self.finding = Finding.of(verdict, grave[0], sketch)

@@ -63,6 +63,7 @@ class _Climb:
         self.roads: Roads = sketch.roads()
         self.useful: set[_Bundle] = set()
         self._latest: Fraction | None = None
+        self._flipped = False
 
     def sweep(self, halvings: int, *, only_useful: bool = False) -> None:
         """Improve each count, the capacity, and each length in turn."""
@@ -92,20 +93,9 @@ class _Climb:
         return best
 
     def grow(self) -> bool:
-        """Multiply k and the crowds alike, which keeps every load and leaves finer steps."""
-        old = self.sketch
-        if old.capacity >= _LARGE_K:
-            return False
-        largest = max(old.clients, key=old.counts.__getitem__)
-        singles = sum(old.counts[place] == 1 for place in old.forest or old.clients)
-        for factor, spare, made_up in product((4, 2), (1, 0, -1), dict.fromkeys((singles, 0, 1))):
-            # A single client stays single, and the largest crowd may make up for that.
-            counts = [many * factor if many > 1 else 1 for many in old.counts]
-            counts[largest] += (factor - 1) * made_up
-            larger = replace(old, counts=tuple(counts), capacity=factor * old.capacity + spare)
-            if self._offer(larger, margin=_GROWING_PAINS):
-                return True
-        return False
+        """Raise k and the crowds together, which keeps every load and leaves finer steps."""
+        larger = _enlarged(self.sketch) if self.sketch.capacity < _LARGE_K else ()
+        return any(self._offer(sketch, margin=_GROWING_PAINS) for sketch in larger)
 
     def find_flip_exactly(self) -> None:
         """Go to the last unit on a magnified copy, where arithmetic in floats goes wrong."""
@@ -130,6 +120,8 @@ class _Climb:
     def _stretch(self, bundle: _Bundle, halvings: int) -> None:
         if (share := self._along(self._lengths(self.roads, bundle), halvings)) is not None:
             self.roads = _stretched(self.roads, bundle, share)
+            self.useful.add(bundle)
+        elif self._flipped and self.roads[bundle[0]]:  # a larger k will move that flip
             self.useful.add(bundle)
 
     def _lengths(self, roads: Roads, bundle: _Bundle) -> _Move:
@@ -160,10 +152,11 @@ class _Climb:
 
     def _along(self, move: _Move, halvings: int) -> Fraction | None:
         """Go the way that lowers the slack for as long as it does, and say how far that was."""
-        level = 0
+        level, self._flipped = 0, False
         for good in _PROBES:
             if self._offer(move(good)):
                 break
+            self._flipped |= self._latest is None and abs(good) < Fraction(1, 10)
             level += self._latest == self.slack
             if level == 2 and good == _PROBES[1]:
                 return None  # the claim does not depend on this number
@@ -193,6 +186,25 @@ class _Climb:
             return False
         self.sketch, self.slack = sketch, slack
         return True
+
+
+def _enlarged(old: Sketch) -> Iterator[Sketch]:
+    """The case with four or two times the capacity, and its crowds rounded in several ways."""
+    largest = max(old.clients, key=old.counts.__getitem__)
+    singles = sum(old.counts[place] == 1 for place in old.forest or old.clients)
+    halves = [many > 1 and abs(2 * many - old.capacity) <= 2 * singles + 1 for many in old.counts]
+    for factor in (4, 2):
+        # A single client stays single.
+        scaled = [many * factor if many > 1 else 1 for many in old.counts]
+        if sum(halves) > 1:  # groups that only just fail to merge must stay so
+            more = (factor - 1) * old.capacity // 2
+            pairs = zip(old.counts, scaled, halves, strict=True)
+            kept = tuple(many + more if is_half else times for many, times, is_half in pairs)
+            yield replace(old, counts=kept, capacity=old.capacity + 2 * more)
+        for spare, made_up in product((1, 0, -1), dict.fromkeys((singles, 0, 1))):
+            counts = list(scaled)
+            counts[largest] += (factor - 1) * made_up  # for the singles
+            yield replace(old, counts=tuple(counts), capacity=factor * old.capacity + spare)
 
 
 def _stretched(roads: Roads, bundle: _Bundle, share: Fraction) -> Roads:

@@ -48,7 +48,8 @@ class Family:
             return False
         if self.start == "lp":
             return self.solves_lp == ("lp" in algorithm.stages)
-        return self.start in algorithm.inputs and (algorithm.is_random or not self.bare)
+        only_for_coins = self.bare or self.start == "paths"
+        return self.start in algorithm.inputs and (algorithm.is_random or not only_for_coins)
 
     def cases(self, constants: Constants) -> st.SearchStrategy[Run]:
         """Its cases, for each of our algorithms that it suits."""
@@ -98,6 +99,7 @@ FAMILIES = (
         runs.lp_mixtures,
     ),
     Family("wide-lp-solutions", "branchings", _SAMPLING, 25, build=wide.lp_mixtures),
+    Family("wide-branchings", "paths", ("paths",), 40, build=wide.given_branchings),
     Family("preflows", "branchings", ("branchings",), 200, runs.bare_preflows, bare=True),
     Family("wide-preflows", "branchings", ("branchings",), 100, build=wide.preflows, bare=True),
     Family("samples", "forest", ("forest",), 100, runs.samples),

@@ -135,6 +135,7 @@ class Search:
             (family, algorithm)
             for family in FAMILIES
             if family.demands == self.plan.demands or not (self.plan.demands or self.has_guests)
+            if family.start != "paths" or "preflow" not in self.plan.replaced  # those are γ·x
             for algorithm in self._algorithms
             if family.suits(algorithm) and (not wanted or wanted & self._due(family, algorithm))
         ]
@@ -210,10 +211,14 @@ class Search:
 
     @cached_property
     def _cycle(self) -> list[Family | None]:
-        """Each family once, with goals to press in between."""
+        """The families, with goals to press in between."""
         families = list(self.families)
         each = max(2, len(families)) if self.own else 2  # a user's lemma is what it is for
         presses = min(each * len(self.goals), 3 * len(families) // 2)
+        if self.plan.replaced and not (self.own or self.plan.ratio):
+            # A stage mostly goes wrong on a rare shape of input, and not at a claim's boundary.
+            families += 2 * [family for family in families if family.build]
+            presses = min(presses, 2)
         cycle: list[Family | None] = []
         for index, family in enumerate(families):
             due = -(-presses * (index + 1) // len(families)) - cycle.count(None)

@@ -42,6 +42,7 @@ def reduced_preflow(preflow: Preflow, still_fails: Callable[[Preflow], bool]) ->
 def size_of(sketch: Sketch) -> tuple[int, ...]:
     """What shrinking lowers."""
     frills = len(sketch.chains) + len(sketch.served) + sketch.dealt + (sketch.scale != 1)
+    frills += sketch.overfull + sketch.exchanges + sketch.luck.bit_length()
     routes = sum(len(route) + weight.bit_length() for weight, route in sketch.mixture)
     lengths = np.unique(sketch.distances).tolist()
     digits = sum(len(str(length).rstrip("0")) for length in lengths)
@@ -199,6 +200,9 @@ def _plainer(sketch: Sketch) -> Iterator[Sketch]:
     yield replace(sketch, scale=1)
     yield replace(sketch, planted=())
     yield replace(sketch, chains=frozenset())
+    yield replace(sketch, overfull=False)
+    yield from (replace(sketch, exchanges=n) for n in (0, 1, sketch.exchanges // 2))
+    yield from (replace(sketch, luck=luck) for luck in (1, 2, 10, 1000))
     if len(sketch.counts) <= _FEW:
         yield from (replace(sketch, chains=sketch.chains - {place}) for place in sketch.chains)
         yield from (replace(sketch, served=sketch.served - {place}) for place in sketch.served)

@@ -52,6 +52,10 @@ def extents(run: Run) -> dict[str, int]:
     if run.preflows:
         found["arcs of a preflow"] = max(len(preflow.flow) for preflow in run.preflows)
         found["branchings"] = sum(map(len, run.branchings or ()))
+        forks = (
+            Counter(each.parent.values()) for family in run.branchings or () for each in family
+        )
+        found["children in a branching"] = max((n for f in forks for n in f.values()), default=0)
     if run.sampling:
         found["paths"] = len(run.sampling.paths)
         found["clients on a path"] = max((len(p.clients) for p in run.sampling.paths), default=0)

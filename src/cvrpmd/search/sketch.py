@@ -21,9 +21,11 @@ from cvrpmd.instance import Instance, Node
 from cvrpmd.metric import Matrix
 from cvrpmd.records import Forest, Path, Tree
 from cvrpmd.run import GIVEN, Run, StageName
-from cvrpmd.search.cases.inputs import leftover_pruning, may_be_left, mixture, sampling_of
+from cvrpmd.search.cases.inputs import leftover_pruning, may_be_left, sampling_of
+from cvrpmd.search.cases.mixtures import branchings_of, diluted, halves_of, solution_of
 from cvrpmd.solution import Solution, Tour
-from cvrpmd.stages import split_optimally
+from cvrpmd.stages import draw, split_optimally
+from cvrpmd.stages.branchings import scaled_preflow
 
 Place: TypeAlias = int
 Route: TypeAlias = tuple[Place, ...]
@@ -45,6 +47,10 @@ class Sketch:
         planted: An order of all clients that splits into good tours, to bound the optimum.
         dealt: Whether nodes are numbered like dealt cards instead, one from each place in turn.
         demands: Where they are unequal: that of each client at each place.
+        overfull: Whether the mixture's tours go on when they are full. Tours of one client are
+            then mixed in, until each block's mean load fits.
+        exchanges: How often two branchings of each block trade arcs, if they are given.
+        luck: By how much the given draws are divided, so that more branchings are sampled.
     """
 
     distances: Matrix = field(compare=False)
@@ -62,6 +68,9 @@ class Sketch:
     scale: int = 1
     seed: int = 0
     demands: tuple[int, ...] = ()
+    overfull: bool = field(default=False, metadata={"since": 3})
+    exchanges: int = field(default=0, metadata={"since": 3})
+    luck: int = field(default=1, metadata={"since": 3})
 
     @classmethod
     def of(cls, run: Run) -> Sketch:
@@ -117,9 +126,9 @@ class Sketch:
         """The case, with the constants, algorithm and ratio of ``like``.
 
         There is none if splitting would be given a tree that Lemma 6 rules out, or if a demand is
-        above the capacity.
+        above the capacity. Overfull tours need k ≥ 2.
         """
-        if max(self.demands, default=0) > self.capacity:
+        if max(self.demands, default=2 * self.overfull) > self.capacity:
             return None
         nodes = _Nodes(self, names or self.names)
         instance = nodes.instance
@@ -128,8 +137,8 @@ class Sketch:
             tours = split_optimally(instance, nodes.along(self.planted))
             planted = {GIVEN: Solution(tours)} if tours else {}
             return replace(case, ratio=like.ratio, solutions=frozendict(planted))
-        if self.start == "branchings":
-            return replace(case, lp=mixture(instance, list(nodes.weighted_tours())))
+        if self.start in ("branchings", "paths"):
+            return self._fractional(case, list(nodes.weighted_tours()))
         paths = [Path.through(instance, nodes.at[r][0], nodes.along(way)) for r, *way in self.paths]
         case = replace(case, sampling=sampling_of(instance, paths))
         trees = nodes.trees()
@@ -138,6 +147,21 @@ class Sketch:
         if all(may_be_left(instance, like.constants, t.cost, t.uncovered) for t in trees):
             return replace(case, pruning=leftover_pruning(instance, trees))
         return None
+
+    def _fractional(self, case: Run, tours: list[tuple[Tour, Fraction]]) -> Run:
+        instance, gamma = case.instance, case.constants.gamma
+        halves = halves_of(instance, tours)
+        halves = diluted(instance, halves) if self.overfull else halves
+        case = replace(case, lp=(lp := solution_of(instance, halves)))
+        if self.start == "branchings":
+            return case
+        case = replace(
+            case,
+            preflows=tuple(scaled_preflow(block, gamma) for block in lp.blocks),
+            branchings=branchings_of(halves, gamma, self.exchanges, self.seed),
+        )
+        draws = draw(case.candidates or (), self.seed)
+        return replace(case, draws=tuple(number / self.luck for number in draws))
 
     def without(self, dropped: Collection[Place]) -> Sketch:
         """What is left without these places. A place below one hangs from the one above that."""
@@ -217,7 +241,7 @@ class _Nodes:
 
     def weighted_tours(self) -> Iterator[tuple[Tour, Fraction]]:
         total = sum(weight for weight, _ in self.sketch.mixture)
-        capacity = self.sketch.capacity
+        longest = len(self.instance.ids) if self.sketch.overfull else self.sketch.capacity
         for weight, route in self.sketch.mixture:
             stretches: list[tuple[Node, list[Node]]] = [(self.instance.depots[0], [])]
             for place in route:
@@ -226,8 +250,8 @@ class _Nodes:
                 else:
                     stretches[-1][1].extend(self.at[place])
             for depot, clients in stretches:
-                for first in range(0, len(clients), capacity):
-                    tour = Tour.through(self.instance, depot, clients[first : first + capacity])
+                for first in range(0, len(clients), longest):
+                    tour = Tour.through(self.instance, depot, clients[first : first + longest])
                     yield tour, Fraction(weight, total)
 
     def trees(self) -> tuple[Tree, ...]:

@@ -18,7 +18,7 @@ from cvrpmd.search.families import NOWHERE
 from cvrpmd.search.sketch import Sketch
 from cvrpmd.setting import claimed
 
-_STARTS = ("lp", "branchings", "forest", "pruning", "splitting")
+_STARTS = ("lp", "branchings", "paths", "forest", "pruning", "splitting")
 
 
 def load_case(path: str | PathLike[str]) -> Run:
@@ -39,6 +39,9 @@ def places(
     chains: Iterable[str] = (),
     served: Iterable[str] = (),
     mixture: Iterable[tuple[int, Sequence[str]]] = (),
+    overfull: bool = False,
+    exchanges: int = 0,
+    luck: int = 1,
     planted: Sequence[str] = (),
     dealt: bool = False,
     scale: int = 1,
@@ -60,8 +63,14 @@ def places(
         forest: From ``"pruning"`` on. For each place off the paths, the one that it hangs from.
         chains: The places whose clients hang one from another. Elsewhere all hang from the first.
         served: For ``"splitting"``. The places of the forest that pruning has served.
-        mixture: For ``"branchings"``. Whole solutions with weights, which add up to a solution of
-            the LP. Each begins a tour at every depot that it names, and whenever a tour is full.
+        mixture: For ``"branchings"`` and ``"paths"``. Whole solutions with weights, which add up to
+            a solution of the LP. Each begins a tour at every depot that it names, and whenever a
+            tour is full.
+        overfull: Whether those tours go on when they are full. Tours of one client are then mixed
+            in, until the mean load of each block fits.
+        exchanges: For ``"paths"``. The branchings are the halves of the tours, after so many random
+            trades of arcs in each block.
+        luck: For ``"paths"``. The draws follow from ``seed``, and are divided by this.
         planted: An order of all clients' places that splits into good tours, to bound the optimum.
         dealt: Whether to number the nodes one from each place in turn, and not place by place.
     """
@@ -77,6 +86,10 @@ def places(
         raise InputError(f"a case of places starts at one of {', '.join(_STARTS)}, not {start!r}")
     if any(type(many) is not int or many < 1 for many in counts.values()):
         raise InputError(f"each place holds a whole number of nodes from 1, unlike {dict(counts)}")
+    if type(exchanges) is not int or type(luck) is not int or exchanges < 0 or luck < 1:
+        raise InputError("exchanges is a whole number from 0, and luck one from 1")
+    if overfull and capacity < 2:
+        raise InputError("overfull tours need a capacity of at least 2")
     if any(type(length) is not int or not 0 <= length <= MAX_DISTANCE for length in roads.values()):
         raise InputError(f"a road's length is a whole number from 0 to {MAX_DISTANCE:.0e}")
     edges = [(route(ends)[0], route(ends)[1], length) for ends, length in roads.items()]
@@ -93,6 +106,9 @@ def places(
         chains=frozenset(route(chains)),
         served=frozenset(route(served)),
         mixture=tuple((weight, route(way)) for weight, way in mixture),
+        overfull=overfull,
+        exchanges=exchanges,
+        luck=luck,
         planted=route(planted),
         dealt=dealt,
         scale=scale,
@@ -110,7 +126,9 @@ def places(
 
 def _require_every_client_once(sketch: Sketch) -> None:
     covered = [place for path in sketch.paths for place in path[1:]]
-    listings = [route for _, route in sketch.mixture] or [()] * (sketch.start == "branchings")
+    listings = [route for _, route in sketch.mixture] or [()] * (
+        sketch.start in ("branchings", "paths")
+    )
     listings += [sketch.planted] * bool(sketch.planted)
     listings += [(*covered, *sketch.forest)] * (sketch.start in ("pruning", "splitting"))
     for listing in listings:

@@ -1,8 +1,11 @@
 """Random choices that span orders of magnitude, for cases too large for Hypothesis to draw."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import floor, log
 from random import Random
+from typing import TypeVar
 
 import numpy as np
 from frozendict import frozendict
@@ -10,6 +13,8 @@ from frozendict import frozendict
 from cvrpmd.constants import Constants
 from cvrpmd.search.sizes import Sizes
 from cvrpmd.search.sketch import Sketch
+
+_T = TypeVar("_T")
 
 
 class Dice(Random):
@@ -37,6 +42,12 @@ class Dice(Random):
     def how_many(self, most: int) -> int:
         """From 1 to ``most``, and at either end more often than between."""
         return self.choice([1, max(1, most), *[self.spread(1, max(1, most))] * 2])
+
+    def habit(self, make: Callable[[], _T]) -> Callable[[], _T]:
+        """Like ``make``, but often with only one or two outcomes. Some faults need many alike."""
+        if self.chance(0.6):
+            return make
+        return partial(self.choice, [make() for _ in range(self.randint(1, 2))])
 
     def clients(self, least: int, most: int) -> int:
         """A number of clients. Large cases are slow, so they are rare, but the largest do come."""

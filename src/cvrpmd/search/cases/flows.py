@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Arc, LpSolution, Preflow
 from cvrpmd.search.cases.choices import between, pick, shuffled
-from cvrpmd.search.cases.inputs import mixture
+from cvrpmd.search.cases.mixtures import halves_of, solution_of
 from cvrpmd.solution import Tour
 
 
@@ -42,7 +42,7 @@ def lp_solutions(draw: st.DrawFn, instance: Instance, *, max_mixed: int = 4) -> 
     solutions = draw(weighted_solutions(instance, max_mixed=max_mixed))
     total = sum(share for share, _ in solutions)
     weighted = [(tour, Fraction(share, total)) for share, tours in solutions for tour in tours]
-    return mixture(instance, weighted)
+    return solution_of(instance, halves_of(instance, weighted))
 
 
 @st.composite

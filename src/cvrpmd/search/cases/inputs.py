@@ -1,49 +1,15 @@
 """The records that a test case is given, and the thresholds that they are built around."""
 
-from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from fractions import Fraction
-from itertools import pairwise
-
-import numpy as np
-from frozendict import frozendict
 
 from cvrpmd.constants import Constants
 from cvrpmd.instance import Instance, Node
-from cvrpmd.records import Arc, Block, LpSolution, Path, PrunedTour, Pruning, Sampling, Tree
+from cvrpmd.records import Path, PrunedTour, Pruning, Sampling, Tree
 from cvrpmd.solution import Tour
 
 REMOTE = 10_000
 """The usual distance from a client to its depot."""
-
-
-def mixture(instance: Instance, weighted: Sequence[tuple[Tour, Fraction]]) -> LpSolution:
-    """Weighted tours as a solution of the LP, each as two paths to its farthest client.
-
-    A tour that comes again goes to the next of its farthest clients, if several tie.
-    """
-    flows: defaultdict[Arc, defaultdict[Arc, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-    visits: defaultdict[Arc, defaultdict[Node, Fraction]] = defaultdict(
-        lambda: defaultdict(Fraction)
-    )
-    value = trips = Fraction(0)
-    turns: Counter[Tour] = Counter()
-    for tour, weight in weighted:
-        depot, clients = tour.depot, tour.clients
-        reach = [instance.cost(depot, client) for client in clients]
-        tied = np.flatnonzero(np.array(reach) == max(reach)).tolist()
-        turn = tied[turns[tour] % len(tied)]
-        turns[tour] += 1
-        name = depot, clients[turn]
-        for path in (clients[: turn + 1], clients[turn:][::-1]):
-            for arc in pairwise((depot, *path)):
-                flows[name][arc] += weight
-        for client in clients:
-            visits[name][client] += weight
-        value += weight * tour.cost
-        trips += weight * 2 * reach[turn]
-    blocks = (Block(*name, frozendict(flows[name]), frozendict(visits[name])) for name in flows)
-    return LpSolution(tuple(blocks), value, 1 - trips / value if value else Fraction(0))
 
 
 def leftover_pruning(instance: Instance, trees: tuple[Tree, ...]) -> Pruning:

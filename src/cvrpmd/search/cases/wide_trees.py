@@ -23,8 +23,8 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
     clients = dice.clients(12, 1500)
     if dice.chance(0.3):
         return dice.disguised(_over_any_metric(dice, clients, dice.capacity(clients), covered=40))
-    if dice.chance(0.35):
-        return dice.disguised(dice.choice([_at_beta, _about_half])(dice, constants))
+    if dice.chance(0.45):
+        return dice.disguised(dice.choice([_at_beta, _about_half, _many_halves])(dice, constants))
     plot = _Plot(dice, dice.capacity(clients))
     plot.lay_paths(dice.how_many(min(clients // 3 + 1, 4000 // min(plot.capacity, 200))))
     hub = dice.choice(plot.roots)
@@ -32,10 +32,11 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
     stay, leave, descend = (dice.choice([0, 1, 10]) for _ in range(3))
     if dice.chance(0.4):
         hub = plot.hang(hub, dice.spread(1, clients), Fraction(dice.how_many(_FAR)), chain=True)
+    sizes = dice.habit(lambda: dice.group_size(plot.capacity, constants))
+    shares = dice.habit(lambda: dice.choice([0, 100, dice.randint(60, 100), dice.randint(0, 130)]))
     while (room := clients - plot.clients) > 0:
-        size = min(room, dice.group_size(plot.capacity, constants))
-        share = dice.choice([0, 100, 100, dice.randint(60, 100), dice.randint(0, 130)])
-        cost = _FINE * self_paying_cost(constants, size, plot.capacity) * share / 100
+        size = min(room, sizes())
+        cost = _FINE * self_paying_cost(constants, size, plot.capacity) * shares() / 100
         last = plot.hang(hub, size, cost)
         choices = [hub, dice.choice(plot.roots), last, dice.randrange(len(plot.above))]
         hub = dice.choices(choices, [stay + 0.5, leave, descend, 0.3])[0]
@@ -53,13 +54,30 @@ def _at_beta(dice: Dice, constants: Constants) -> Sketch:
 
 
 def _about_half(dice: Dice, constants: Constants) -> Sketch:
-    """Two cheap groups with one client too many to merge, of which the smaller is the dearer."""
-    plot = _Plot(dice, min(dice.sizes.capacity, dice.spread(12, 120)))
+    """Two groups with one client too many to merge, of which the smaller is the dearer."""
+    plot = _Plot(dice, capacity := min(dice.sizes.capacity, dice.spread(12, 120)))
     plot.lay_paths(1)
-    small = max(1, plot.capacity // 2 - dice.randint(0, plot.capacity // 20))
-    cost = _FINE * self_paying_cost(constants, small, plot.capacity) / dice.spread(6, 60)
+    least = max(1, min(capacity // 2, capacity + 1 - floor(constants.beta * capacity)))
+    small = dice.choice([least, dice.randint(least, capacity // 2)])
+    share = dice.choice([Fraction(1, dice.spread(6, 60)), Fraction(dice.randint(60, 100), 100)])
+    cost = _FINE * self_paying_cost(constants, small, capacity) * share
     plot.hang(plot.roots[-1], small, cost)
-    plot.hang(plot.roots[-1], plot.capacity + 1 - small, cost / 4)
+    plot.hang(plot.roots[-1], capacity + 1 - small, cost / dice.choice([4, 1000]))
+    return plot.sketch()
+
+
+def _many_halves(dice: Dice, constants: Constants) -> Sketch:
+    """Cheap groups that neither merge nor pay alone, so that one two-group tour follows another."""
+    plot = _Plot(dice, min(dice.sizes.capacity, dice.spread(11, 90)))
+    plot.lay_paths(1)
+    hub, least = plot.roots[-1], plot.capacity // 2 + 1
+    most = dice.choice([least, max(least, floor(constants.beta * plot.capacity))])
+    descend, shares = dice.choice([0, 0, 0.3]), dice.habit(lambda: dice.how_many(61) - 1)
+    for _ in range(dice.spread(3, max(5, min(dice.sizes.clients, 300) // least))):
+        size = dice.randint(least, most)
+        cost = _FINE * self_paying_cost(constants, size, plot.capacity) * shares() / 100
+        last = plot.hang(hub, size, cost)
+        hub = last if dice.chance(descend) else hub
     return plot.sketch()
 
 
@@ -80,11 +98,14 @@ def leftovers(dice: Dice, constants: Constants) -> Sketch:
         roots = dice.sample(plot.roots, len(plot.roots))
         if dice.chance(0.3):  # the depot's turn comes first
             roots.sort(reverse=True)
+        sizes = dice.habit(lambda: dice.group_size(capacity, constants))
+        # A tree that is one path is tall once it is longer than the way to its depot.
+        costs = dice.habit(
+            lambda: dice.choice([0, _FAR, dice.randint(0, 3 * _FAR), dice.spread(1, _FAR)])
+        )
         while roots and (room := clients - plot.clients) > 0:
-            size = min(room, dice.group_size(capacity, constants), floor(constants.beta * capacity))
-            # A tree that is one path is tall once it is longer than the way to its depot.
-            cost = dice.choice([0, _FAR, dice.randint(0, 3 * _FAR), dice.spread(1, _FAR)])
-            plot.hang(roots.pop(), max(1, size), Fraction(cost))
+            size = min(room, sizes(), floor(constants.beta * capacity))
+            plot.hang(roots.pop(), max(1, size), Fraction(costs()))
         sketch = plot.sketch()
     return _thinned(dice, constants, replace(dice.disguised(sketch), start="splitting"))
 
