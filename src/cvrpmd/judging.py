@@ -211,14 +211,12 @@ def _weighed(claim: Claim, checks: Sequence[Inequality]) -> ClaimResult:
     if not checks:
         return _result(claim, "vacuous")
     # The worst violation, or else the tightest bound, an equation, or 0 = 0, in this order.
-    best, least = checks[0], (5, 1)
-    for check in checks:
+    best, least = checks[0], (4, 1)
+    for check in [check for check in checks if check.lhs or check.rhs]:
         left, right = check.as_integers()
         room, side = right - left, max(abs(left), abs(right))
         if check.relation == "==":
             room = -abs(room) or 3 * side
-        if not side:
-            room, side = 4, 1
         if room * least[1] < least[0] * side:
             best, least = check, (room, side)
     return _result(claim, "holds" if best.holds else "fails", len(checks), best)

@@ -27,9 +27,9 @@ def certified_bound(instance: Instance, duals: Duals) -> Fraction:
     _require(duals.damping >= 0, f"the damping {duals.damping} is negative")
 
     unit = lcm(*(price.denominator for price in duals.prices.values()))
-    prices = {client: int(price * unit) for client, price in duals.prices.items()}
+    prices = {client: p.numerator * (unit // p.denominator) for client, p in duals.prices.items()}
     by_rate, few = _by_falling_rate(instance, prices), min(instance.most_clients + 1, len(prices))
-    loss = dict.fromkeys(instance.clients, Fraction(0))
+    loss: dict[Node, Fraction | int] = {}
     for depot in instance.depots:
         radius = instance.distances[depot].tolist()
         for farthest in instance.clients:
@@ -46,8 +46,9 @@ def certified_bound(instance: Instance, duals: Duals) -> Fraction:
             # Per unit of z(v), the block serves v, and others at most once each while they fit.
             own = gains.pop(farthest)
             others = _knapsack(instance, gains, instance.capacity - instance.demand(farthest))
-            profit = (own + others) / (unit * denominator)
-            loss[farthest] = max(loss[farthest], profit - duals.damping * 2 * reach)
+            if own + others > 0:
+                profit = Fraction(own + others, unit * denominator)
+                loss[farthest] = max(loss.get(farthest, 0), profit - duals.damping * 2 * reach)
     _require(not given, f"there is no block {next(iter(given), None)}")
     return (Fraction(sum(prices.values()), unit) - sum(loss.values())) / (1 + duals.damping)
 
@@ -62,15 +63,15 @@ def _by_falling_rate(instance: Instance, gains: dict[Node, int]) -> list[Node]:
     return free + sorted(rates, key=rates.__getitem__, reverse=True)
 
 
-def _knapsack(instance: Instance, gains: dict[Node, int], room: int) -> Fraction:
+def _knapsack(instance: Instance, gains: dict[Node, int], room: int) -> Fraction | int:
     """The greatest Σ gain(u)·z(u) with 0 ≤ z(u) ≤ 1 and Σ d(u)·z(u) ≤ ``room``."""
     total = 0
     for client in _by_falling_rate(instance, gains):
         demand = instance.demand(client)
         if demand > room:
-            return total + Fraction(gains[client] * room, demand)
+            return total + Fraction(gains[client] * room, demand) if room else total
         total, room = total + gains[client], room - demand
-    return Fraction(total)
+    return total
 
 
 def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
@@ -78,7 +79,7 @@ def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
     others = [client for client in block.entering if client != block.farthest]
     tails, heads = [block.depot, *others], [block.farthest, *others]
     place = {client: index for index, client in enumerate(heads)}
-    distances = instance.distances[np.array(tails)[:, None], heads]
+    distances = instance.distances[np.array(tails)[:, None], np.array(heads)]
     ceiling = (
         (int(distances.max()) + 1) * block.denominator
         + max(map(abs, block.entering.values()))
@@ -87,7 +88,7 @@ def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
     kind = np.int64 if ceiling < 2**62 else object
 
     # What is left of each arc's cost after its head and the cuts that it enters are paid.
-    left = distances.astype(kind) * block.denominator
+    left = distances.astype(kind, copy=False) * block.denominator
     paid = np.array([block.entering[head] for head in heads], dtype=kind)
     charges = dict(block.entering)
     charges[block.farthest] *= 2
@@ -97,8 +98,8 @@ def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
         left[inside[inside > 0, None], inside] += cut.weight  # these arcs do not enter it
         charges[cut.member] += cut.weight
     left -= paid
-    loops = np.arange(1, len(heads))
-    left[loops, loops] = left[loops, 0]  # a loop is no arc: let it repeat a real one
+    step = len(heads) + 1
+    left.flat[step::step] = left[1:, 0]  # a loop is no arc: let it repeat a real one
 
     from_depot, *leaving = left.min(axis=1).tolist()
     charges[block.farthest] += 2 * from_depot

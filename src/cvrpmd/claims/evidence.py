@@ -68,13 +68,16 @@ class Evidence:
         self.scope = scope or Scope()
         self.reference = reference
         self.instance = run.instance
+        self._got: dict[str, Any] = {}
 
     def get(self, name: str) -> Any:
         """The fact or record of this name."""
         if name == "evidence":
             return self
-        is_fact = hasattr(type(self), name) or name in vars(self)
-        return self._made(getattr(self, name) if is_fact else self.run.record(name))
+        if name not in self._got:
+            is_fact = hasattr(type(self), name) or name in vars(self)
+            self._got[name] = self._made(getattr(self, name) if is_fact else self.run.record(name))
+        return self._got[name]
 
     @cached_property
     def radial_bound(self) -> Fraction:
@@ -145,7 +148,7 @@ class Evidence:
     def expected(self) -> Expectations:
         """The exact expectations over the sampling."""
         paths = self._made(self.run.sampling).candidate_paths
-        candidates = self._made(self.run.candidates)
+        candidates = self.get("candidates")
         if self.law == "independent":
             return expectations(self.instance, candidates, paths, self.depot_forest)
         if self.law == "unknown":

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import count, starmap
+from typing import Any
 
 from frozendict import frozendict
 
@@ -22,6 +23,11 @@ from cvrpmd.records import LpSolution
 Row = dict[int, float]
 
 _LARGEST = 10**7  # of |R|·|C|³, which is about three times the number of variables
+# Devex pricing and no perturbation: a tiny LP does not repay the setting up of either.
+_QUICK_START: dict[str, Any] = {
+    "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
 
 
 class _Block:
@@ -32,19 +38,24 @@ class _Block:
 
     def __init__(self, instance: Instance, r: Node, v: Node, numbers: Iterator[int]) -> None:
         self.r, self.v = r, v
-        near = [u for u in instance.clients if instance.cost(u, r) <= instance.cost(v, r)]
-        self.z = {u: next(numbers) for u in near}
-        self.x = {(t, h): next(numbers) for t in (r, *near) for h in near if t not in (v, h)}
+        radius = instance.distances[r].tolist()
+        near = [u for u in instance.clients if radius[u] <= radius[v]]
+        arcs = [(t, h) for t in (r, *near) if t != v for h in near if h != t]
+        self.z, self.x = (
+            dict(zip(near, numbers, strict=False)),
+            dict(zip(arcs, numbers, strict=False)),
+        )
         self.in_degree_rows: dict[Node, int] = {}
         self.cut_rows: dict[tuple[frozenset[Node], Node], int] = {}
 
     def degrees(self) -> tuple[dict[Node, Row], dict[Node, Row]]:
         """Rows that equal 0: out of r and into v flows 2·z(v); through another u flows z(u)."""
-        through = {u: {z: -1.0} for u, z in self.z.items() if u != self.v}
-        leaving = {self.r: {self.z[self.v]: -2.0}} | {u: dict(row) for u, row in through.items()}
-        entering = {self.v: {self.z[self.v]: -2.0}} | through
+        leaving, entering = ({end: {self.z[self.v]: -2.0}} for end in (self.r, self.v))
+        for u, z in self.z.items():
+            if u != self.v:
+                leaving[u], entering[u] = {z: -1.0}, {z: -1.0}
         for (tail, head), x in self.x.items():
-            leaving[tail][x] = entering[head][x] = 1
+            leaving[tail][x] = entering[head][x] = 1.0
         return leaving, entering
 
     def limits(self) -> list[Row]:
@@ -94,7 +105,7 @@ class _PrintedLp:
                 clock.check()
                 block = _Block(instance, r, v, columns)
                 self.blocks.append(block)
-                self.costs += [0] * len(block.z) + [instance.cost(*arc) for arc in block.x]
+                self.costs += [*[0] * len(block.z), *starmap(instance.distances.item, block.x)]
                 for u, z in block.z.items():
                     coverage[u][z] = 1
                 leaving, entering = block.degrees()
@@ -105,7 +116,8 @@ class _PrintedLp:
         self.load_rows = dict(enumerate((block.load(loads) for block in self.blocks), first))
         limits += [line.floats() for line in self.load_rows.values()]
         right = [1] * len(coverage) + [0] * (len(equations) - len(coverage))
-        self.program = Program(clock, watched=len(self.costs) > 2000)
+        is_tiny = len(self.costs) <= 2000
+        self.program = Program(clock, **_QUICK_START) if is_tiny else Program(clock, watched=True)
         self.program.add_columns(float_costs(self.costs, self.unit))
         self.program.add_rows(Sparse.of(equations), right, equal=True)
         self.program.add_rows(Sparse.of(limits))

@@ -3,9 +3,10 @@
 A batch depends on its plan and number alone, so it gives the same result on any worker.
 """
 
+import gc
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import inf
@@ -62,7 +63,7 @@ def run_batch(
     probe = _Probe(search, number, turn or search.turn(number), deadline, stop)
     blocked = ""
     try:
-        with probe.watchdog.running(search.has_guests):
+        with probe.watchdog.running(search.has_guests), _few_collections():
             for extra in range(_TOP_UPS):  # some cases that are made do not fit, and are not tried
                 family, goal, missing = probe.turn.family, probe.turn.goal, size - probe.tried
                 if family and missing:
@@ -79,6 +80,17 @@ def run_batch(
         *(probe.finding, probe.departure, totals.tightest, dict(totals.reached)),
         *(dict(totals.skipped), probe.too_slow, blocked),
     )
+
+
+@contextmanager
+def _few_collections() -> Iterator[None]:
+    """Cases make many small objects and few cycles."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], 50_000))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class _Probe:

@@ -1,18 +1,18 @@
 """Every outcome of the sampling, and the ratios that a search tries to push up."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
-from itertools import product
-from math import prod
+from functools import cache
 
+from cvrpmd import stages
 from cvrpmd.algorithms.catalogue import algorithm_of
 from cvrpmd.algorithms.definition import Algorithm
-from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims.evidence import Evidence
 from cvrpmd.claims.facts.optimum_bounds import cheapest_known
+from cvrpmd.instance import Node
+from cvrpmd.records import Path, Pruning
 from cvrpmd.run import Run
-from cvrpmd.running.functions import OURS, Stages
+from cvrpmd.stages.paths import without_repeats
 
 EXPECTED_COST, EXPECTED_BOUND, INTEGRALITY_GAP = "E[cost]/opt", "E[Φ]/opt", "opt/opt_LP"
 COST_OF = "cost/opt of "
@@ -26,18 +26,38 @@ def ratio_names(algorithm: Algorithm) -> tuple[str, ...]:
     return (COST_OF + algorithm.name,)
 
 
-def outcomes(run: Run, stages: Stages = OURS) -> Iterator[tuple[Fraction, Run]]:
-    """Each way the run's coins can fall, with its probability. There are 2 to the power of them."""
-    weights = [candidate.branching.weight for candidate in run.candidates or ()]
-    given = {"lp": run.lp, "preflows": run.preflows, "branchings": run.branchings}
-    case = Run(run.instance, run.constants, start="paths", **given)  # type: ignore[arg-type]
-    for taken in product((True, False), repeat=len(weights)):
-        coins = list(zip(weights, taken, strict=True))
-        if chance := prod(
-            (weight if take else 1 - weight for weight, take in coins), start=Fraction(1)
-        ):
-            draws = tuple(Fraction(0) if take else weight for weight, take in coins)
-            yield chance, complete(replace(case, draws=draws), stages)
+def outcomes(run: Run) -> Iterator[tuple[Fraction, list[int]]]:
+    """Each set of candidates that may be sampled, with its probability: up to 2 to their number."""
+    found = [(Fraction(1), list[int]())]
+    for index, candidate in enumerate(run.candidates or ()):
+        weight = candidate.branching.weight
+        taken = [(chance * weight, [*sampled, index]) for chance, sampled in found]
+        found = taken + [(chance * (1 - weight), sampled) for chance, sampled in found]
+    return ((chance, sampled) for chance, sampled in found if chance)
+
+
+def mean_cost(run: Run) -> Fraction:
+    """The expected cost of our own stages on the run's branchings, over all outcomes."""
+    instance, constants = run.instance, run.constants
+    whole = [stages.branching_path(instance, candidate) for candidate in run.candidates or ()]
+
+    @cache
+    def pruned(uncovered: frozenset[Node]) -> Pruning:
+        return stages.prune(instance, constants, stages.cheapest_forest(instance, uncovered))
+
+    @cache
+    def cost(paths: tuple[Path, ...], uncovered: frozenset[Node]) -> int:
+        pruning = pruned(uncovered)
+        splitting = stages.split(instance, constants, paths, pruning.leftover)
+        return sum(tour.cost for tour in (*(step.tour for step in pruning.steps), *splitting.tours))
+
+    return sum(
+        (
+            chance * cost(*without_repeats(instance, [whole[index] for index in sampled]))
+            for chance, sampled in outcomes(run)
+        ),
+        Fraction(0),
+    )
 
 
 def ratios(run: Run, *, enumerated: bool = True) -> dict[str, Fraction]:
@@ -61,8 +81,5 @@ def ratios(run: Run, *, enumerated: bool = True) -> dict[str, Fraction]:
             found[EXPECTED_BOUND] = evidence.expected_total / known.cost
         ours = {*run.replaced} <= {"lp", "preflow", "branchings", "tsp"}
         if enumerated and ours and len(run.candidates or ()) <= MOST_COINS:
-            costs = [(chance, outcome.solution) for chance, outcome in outcomes(run)]
-            if all(tours for _, tours in costs):
-                mean = sum((chance * tours.cost for chance, tours in costs if tours), Fraction(0))
-                found[EXPECTED_COST] = mean / known.cost
+            found[EXPECTED_COST] = mean_cost(run) / known.cost
     return found

@@ -1,6 +1,5 @@
 """Where batches run: in this process, in local processes, or on a Dask cluster."""
 
-import gc
 import multiprocessing
 import os
 import pickle
@@ -139,7 +138,6 @@ def _start_worker() -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # the campaign decides what these end
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
-    gc.set_threshold(50_000)  # cases make many small objects and few cycles
     divert_prints()  # a stage's prints must not mix with the results
 
     def follow_parent() -> None:

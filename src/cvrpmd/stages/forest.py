@@ -14,23 +14,22 @@ def cheapest_forest(instance: Instance, uncovered: frozenset[Node]) -> Forest:
     This is Prim's algorithm, started from all roots at once, in quadratic time and linear
     space. SciPy's spanning trees use floats and take a distance of 0 for a missing edge.
     """
-    waiting = np.array(sorted(uncovered), dtype=np.intp)
-    distance = np.full(len(waiting), np.iinfo(np.int64).max)
-    nearest = np.empty_like(waiting)
-    root_of = {node: node for node in range(len(instance.ids)) if node not in uncovered}
+    size, never = len(instance.ids), np.iinfo(np.int64).max
+    waiting, distance = np.zeros(size, np.bool_), np.full(size, never)
+    waiting[list(uncovered)] = True
+    nearest = np.zeros(size, np.intp)
+    root_of = {node: node for node in range(size) if node not in uncovered}
     parents: defaultdict[Node, dict[Node, Node]] = defaultdict(dict)
 
     reached = list(root_of)
-    while len(waiting):
+    for _ in uncovered:
         for node in reached:
-            offer = instance.distances[node][waiting]
-            nearest[offer < distance] = node
-            distance = np.minimum(distance, offer)
-        index = distance.argmin()
-        node, above = int(waiting[index]), int(nearest[index])
+            offer = instance.distances[node]
+            closer = (offer < distance) & waiting
+            nearest[closer], distance[closer] = node, offer[closer]
+        node = int(distance.argmin())
+        above = nearest.item(node)
         root_of[node] = root_of[above]
         parents[root_of[node]][node] = above
-        others = waiting != node
-        waiting, distance, nearest = waiting[others], distance[others], nearest[others]
-        reached = [node]
+        waiting[node], distance[node], reached = False, never, [node]
     return Forest(tuple(Tree.of(instance, root, parents[root]) for root in sorted(parents)))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from random import Random
 
-from cvrpmd.instance import Instance
+from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Candidate, Path, Sampling
 from cvrpmd.stages.trees import branch_last, children_of, preorder, way_down
 
@@ -41,14 +41,20 @@ def paths_of(
     """The record for the candidates at these indices. A repeated client stays on the first."""
     candidate_paths = tuple(branching_path(instance, candidate) for candidate in candidates)
     indices = tuple(sorted(sampled))
-    uncovered = set(instance.clients)
-    paths = []
-    for index in indices:
-        whole = candidate_paths[index]
+    paths, uncovered = without_repeats(instance, [candidate_paths[index] for index in indices])
+    return Sampling(paths, uncovered, candidate_paths, indices)
+
+
+def without_repeats(
+    instance: Instance, paths: Iterable[Path]
+) -> tuple[tuple[Path, ...], frozenset[Node]]:
+    """The paths with each client on the first that has it, and the clients that are on none."""
+    uncovered, kept = set(instance.clients), []
+    for whole in paths:
         if fresh := [client for client in whole.clients if client in uncovered]:
-            paths.append(Path.through(instance, whole.depot, fresh))
+            kept.append(Path.through(instance, whole.depot, fresh))
             uncovered.difference_update(fresh)
-    return Sampling(tuple(paths), frozenset(uncovered), candidate_paths, indices)
+    return tuple(kept), frozenset(uncovered)
 
 
 def branching_path(instance: Instance, candidate: Candidate) -> Path:

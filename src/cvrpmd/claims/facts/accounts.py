@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
+from cvrpmd.claims.facts.graphs import Parts
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Path, Splitting, Tree
 from cvrpmd.solution import Tour
@@ -22,14 +23,11 @@ def path_accounts(
     instance: Instance, paths: Sequence[Path], trees: Sequence[Tree], splitting: Splitting
 ) -> list[PathAccount]:
     """One account for each path. Paths that share a tour or a depot's tree share an account."""
-    from scipy.cluster.hierarchy import DisjointSet
-
-    together = DisjointSet()
+    together: Parts[Hashable] = Parts()
 
     def join(*members: Hashable) -> Hashable:
         for member in members:
-            together.add(member)
-            together.merge(members[0], member)
+            together.join(members[0], member)
         return members[0]
 
     owner: dict[Node, Path] = {

@@ -1,9 +1,11 @@
 """The claims' own graph routines. They share no code and no method with the stages."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from fractions import Fraction
+from itertools import islice
 from math import lcm
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -14,8 +16,45 @@ from cvrpmd.solution import Tour
 ROOTS = -1
 """Stands for all roots at once in the edges of :func:`minimum_forest`."""
 
+_Member = TypeVar("_Member", bound=Hashable)
 _EDGES_AT_ONCE = 2**18
 _FEW_CLIENTS = 400  # their forest takes less time in Python than SciPy takes to load
+
+
+class Parts(Generic[_Member]):
+    """Disjoint sets. SciPy's take longer to load than a small run takes, and 30 MB."""
+
+    def __init__(self) -> None:
+        self._above: dict[_Member, _Member] = {}
+
+    def __getitem__(self, member: _Member) -> _Member:
+        """The member that stands for this one's set."""
+        above = self._above
+        while member in above:
+            above[member] = above.get(above[member], above[member])
+            member = above[member]
+        return member
+
+    def join(self, first: _Member, second: _Member) -> bool:
+        """Make their sets one, and say whether they were two."""
+        first, second = self[first], self[second]
+        if first != second:
+            self._above[second] = first
+        return first != second
+
+
+def totals(amounts: Iterable[tuple[_Member, Fraction]]) -> dict[_Member, Fraction]:
+    """The sum for each key."""
+    sums: dict[_Member, Fraction] = {}
+    for key, amount in amounts:
+        sums[key] = sums[key] + amount if key in sums else amount
+    return sums
+
+
+def degrees_of(flow: Mapping[Arc, Fraction]) -> tuple[dict[Node, Fraction], dict[Node, Fraction]]:
+    """What enters each node that has an arc into it, and what leaves each that has one out."""
+    into = totals((head, amount) for (_, head), amount in flow.items())
+    return into, totals((tail, amount) for (tail, _), amount in flow.items())
 
 
 def path_cost(instance: Instance, path: Path) -> int:
@@ -90,19 +129,15 @@ def minimum_forest(instance: Instance, clients: Collection[Node]) -> list[tuple[
 def _kruskal(instance: Instance, clients: list[Node]) -> list[tuple[int, Node, Node]]:
     """:func:`minimum_forest` in plain Python."""
     rows, names = instance.distances[clients], [*clients, ROOTS]
-    to_roots = np.delete(rows, clients, axis=1).min(axis=1)
-    tails, heads = np.triu_indices(len(clients), 1, len(names))
-    lengths = np.column_stack((rows[:, clients], to_roots))[tails, heads]
+    is_root, places = np.ones(len(instance.ids), np.bool_), np.arange(len(names))
+    is_root[clients] = False
+    tails, heads = (places[:-1, None] < places).nonzero()
+    lengths = np.column_stack((rows[:, clients], rows[:, is_root].min(axis=1)))[tails, heads]
     order = lengths.argsort(kind="stable")
     edges = zip(lengths[order].tolist(), tails[order].tolist(), heads[order].tolist(), strict=True)
-    part, forest = [[at] for at in range(len(names))], []
-    for length, tail, head in edges:
-        if part[tail] is not part[head]:
-            forest.append((length, names[tail], names[head]))
-            joined = part[tail] + part[head]
-            for at in joined:
-                part[at] = joined
-    return sorted(forest)
+    parts: Parts[int] = Parts()
+    forest = ((length, names[a], names[b]) for length, a, b in edges if parts.join(a, b))
+    return sorted(islice(forest, len(clients)))
 
 
 def minimum_forest_cost(instance: Instance, clients: Collection[Node]) -> int:

@@ -15,7 +15,14 @@ import numpy as np
 
 from cvrpmd.claims.common.tours import is_feasible
 from cvrpmd.claims.evidence import Evidence
-from cvrpmd.claims.facts.graphs import ROOTS, minimum_forest_cost, path_cost, tour_cost, trees_cost
+from cvrpmd.claims.facts.graphs import (
+    ROOTS,
+    Parts,
+    minimum_forest_cost,
+    path_cost,
+    tour_cost,
+    trees_cost,
+)
 from cvrpmd.claims.facts.optimum_bounds import OptimumBounds, cheapest_known, solution_cost
 from cvrpmd.claims.language import (
     OURS,
@@ -134,14 +141,12 @@ def prices_are_true(
     depot_forest: Sequence[tuple[int, Node, Node]],
 ) -> Checks:
     """A cheapest forest joins just the same nodes at each t as all edges do."""
-    from scipy.cluster.hierarchy import DisjointSet
-
-    clusters = DisjointSet([ROOTS, *instance.clients])
-    top = {node: node for node in clusters}
+    clusters: Parts[Node] = Parts()
+    top = {node: node for node in (ROOTS, *instance.clients)}
     for length, *ends in depot_forest:
         tops = (top[clusters[end]] for end in ends)
         lower, higher = sorted(tops, key=lambda u: (u == ROOTS, _height(instance, max(u, 0))))
-        clusters.merge(*ends)
+        clusters.join(*ends)
         top[clusters[ends[0]]] = higher
         where = f"stated and true price of {instance.ids[lower]}"
         yield costs_exactly(ascending_paths.prices[lower], length, where, [lower])

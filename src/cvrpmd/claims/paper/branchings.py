@@ -1,14 +1,12 @@
 """Theorem 2: a preflow's decomposition into branchings."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import TypeAlias
 
-from cvrpmd.claims.facts.graphs import adrift, connectivity_from
+from cvrpmd.claims.facts.graphs import adrift, connectivity_from, totals
 from cvrpmd.claims.language import Checks, at_most, claim, equal, no_nodes
-from cvrpmd.instance import Instance, Node
-from cvrpmd.records import Arc, Branching, Preflow
+from cvrpmd.instance import Instance
+from cvrpmd.records import Branching, Preflow
 
 Decompositions: TypeAlias = Sequence[Sequence[Branching]]
 
@@ -36,11 +34,8 @@ def weights_sum_to_total(preflows: Sequence[Preflow], branchings: Decompositions
 @claim("theorem-2.arcs", "Theorem 2", "The branchings on an arc weigh at most its flow")
 def arcs_fit(instance: Instance, preflows: Sequence[Preflow], branchings: Decompositions) -> Checks:
     for number, (preflow, family) in enumerate(zip(preflows, branchings, strict=True), 1):
-        load: defaultdict[Arc, Fraction] = defaultdict(Fraction)
-        for tree in family:
-            for head, tail in tree.parent.items():
-                load[tail, head] += tree.weight
-        for (tail, head), weight in load.items():
+        load = totals((edge, tree.weight) for tree in family for edge in tree.parent.items())
+        for (head, tail), weight in load.items():
             where = f"arc {instance.ids[tail]}→{instance.ids[head]} of preflow {number}"
             yield at_most(weight, preflow.flow.get((tail, head), 0), where, (tail, head))
 
@@ -51,10 +46,7 @@ def nodes_are_covered(
 ) -> Checks:
     for number, (preflow, family) in enumerate(zip(preflows, branchings, strict=True), 1):
         connectivity = connectivity_from(preflow.root, preflow.flow)
-        cover: defaultdict[Node, Fraction] = defaultdict(Fraction)
-        for tree in family:
-            for node in tree.parent:
-                cover[node] += tree.weight
+        cover = totals((node, tree.weight) for tree in family for node in tree.parent)
         for node in {head for _, head in preflow.flow} - {preflow.root}:
             where = f"node {instance.ids[node]} of preflow {number}"
-            yield at_most(min(preflow.total, connectivity(node)), cover[node], where, [node])
+            yield at_most(min(preflow.total, connectivity(node)), cover.get(node, 0), where, [node])

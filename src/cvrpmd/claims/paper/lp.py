@@ -1,9 +1,8 @@
 """§2: every constraint of the LP, its value and bound, and Lemma 2."""
 
-from collections import defaultdict
 from fractions import Fraction
 
-from cvrpmd.claims.facts.graphs import connectivity_from
+from cvrpmd.claims.facts.graphs import connectivity_from, degrees_of, totals
 from cvrpmd.claims.language import (
     Checks,
     SkipError,
@@ -32,25 +31,23 @@ def is_well_formed(instance: Instance, lp: LpSolution) -> Checks:
         ends = {node for arc in block.flow for node in arc} - {block.depot}
         yield no_nodes(instance, {block.depot} - set(instance.depots), "not a depot")
         yield no_nodes(instance, {block.farthest, *block.visits, *ends} - clients, "not clients")
-        negative = sum(value < 0 for value in (*block.flow.values(), *block.visits.values()))
+        negative = sum(
+            value.numerator < 0 for value in (*block.flow.values(), *block.visits.values())
+        )
         yield equal(negative, 0, "negative variables")
 
 
 @claim("lp.degrees", "LP", "2·z(v) leaves r and enters v; z(u) enters and leaves any other u")
 def degrees(instance: Instance, lp: LpSolution) -> Checks:
     for block in lp.blocks:
-        into: defaultdict[Node, Fraction] = defaultdict(Fraction)
-        out_of: defaultdict[Node, Fraction] = defaultdict(Fraction)
-        for (tail, head), amount in block.flow.items():
-            out_of[tail] += amount
-            into[head] += amount
+        into, out_of = degrees_of(block.flow)
         both_ways = 2 * block.visits.get(block.farthest, 0)
         special = {block.depot: (0, both_ways), block.farthest: (both_ways, 0)}
         for node in {*special, *into, *out_of, *block.visits}:
             entering, leaving = special.get(node) or (block.visits.get(node, 0),) * 2
             where = _name(instance, block, node)
-            yield equal(into[node], entering, f"flow into {where}", [node])
-            yield equal(out_of[node], leaving, f"flow out of {where}", [node])
+            yield equal(into.get(node, 0), entering, f"flow into {where}", [node])
+            yield equal(out_of.get(node, 0), leaving, f"flow out of {where}", [node])
 
 
 @claim("lp.cuts", "LP", "At least z(u) enters every set that holds u and not r")
@@ -63,12 +60,9 @@ def cuts(instance: Instance, lp: LpSolution) -> Checks:
 
 @claim("lp.coverage", "LP", "Each client's z sums to 1")
 def coverage(instance: Instance, lp: LpSolution) -> Checks:
-    total = dict.fromkeys(instance.clients, Fraction(0))
-    for block in lp.blocks:
-        for client, visit in block.visits.items():
-            total[client] += visit
-    for client, covered in total.items():
-        yield equal(covered, 1, f"client {instance.ids[client]}", [client])
+    covered = totals(visit for block in lp.blocks for visit in block.visits.items())
+    for client in instance.clients:
+        yield equal(covered.get(client, 0), 1, f"client {instance.ids[client]}", [client])
 
 
 @claim("lp.visits", "LP", "z(u) ≤ z(v)")

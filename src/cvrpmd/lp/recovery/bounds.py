@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from itertools import islice
 from math import lcm
 
 import numpy as np
@@ -33,7 +34,7 @@ def reduced_lengths(instance: Instance, block: BlockDuals) -> tuple[list[Node], 
     Row 0 holds the arcs out of the depot; otherwise rows and columns follow the clients.
     """
     heads = [block.farthest, *(client for client in block.entering if client != block.farthest)]
-    lengths = instance.distances[np.array([block.depot, *heads[1:]])[:, None], heads]
+    lengths = instance.distances[np.array([block.depot, *heads[1:]])[:, None], np.array(heads)]
     weights = sum(cut.weight for cut in block.cuts) + max(map(abs, block.entering.values()))
     loop = (int(lengths.max()) + 1) * block.denominator + 2 * weights
     lengths = lengths.astype(np.int64 if loop < 2**61 else object) * block.denominator
@@ -45,14 +46,12 @@ def reduced_lengths(instance: Instance, block: BlockDuals) -> tuple[list[Node], 
         for client in cut.clients:
             tolls[client] += cut.weight
     lengths -= np.array([tolls[head] for head in heads], dtype=lengths.dtype)
-    np.fill_diagonal(lengths[1:, 1:], loop)
+    lengths.flat[len(heads) + 1 :: len(heads) + 1] = loop
     return heads, lengths
 
 
 def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
     """The numerators of the charges g."""
-    if len(block.entering) == 1 and not block.cuts:
-        return {block.farthest: 2 * instance.cost(block.depot, block.farthest) * block.denominator}
     heads, lengths = reduced_lengths(instance, block)
     leaving = lengths.min(axis=1).tolist()
     charges = {u: block.entering[u] + least for u, least in zip(heads, leaving, strict=True)}
@@ -74,23 +73,14 @@ class Prices:
             price.numerator * (self.denominator // price.denominator) for price in prices.values()
         ]
         by_rate = self._loads.by_falling_rate((u, self.numerators[u]) for u in instance.clients)
-        self._by_rate = np.array([client for client, _ in by_rate], dtype=np.intp)
+        self._by_rate = dict(by_rate)
+        self._few = min(instance.most_clients + 1, len(by_rate))
+        self._radii = {depot: instance.distances[depot].tolist() for depot in instance.depots}
 
     def profit(self, block: BlockDuals) -> Fraction:
         """A bound on how far the prices that a unit of the block collects can exceed its cost."""
-        instance, charges = self.instance, _charges(self.instance, block)
-        radius = instance.distances[block.depot]
-        uncharged = radius <= radius[block.farthest]
-        uncharged[list(charges)] = False
-        # Of the clients that gain their whole price, only the best few can be in the knapsack.
-        best = self._by_rate[uncharged[self._by_rate]][: instance.most_clients + 1]
-        gains = {
-            client: self.numerators[client] * block.denominator - charge * self.denominator
-            for client, charge in (dict.fromkeys(best.tolist(), 0) | charges).items()
-        }
-        own = gains.pop(block.farthest)
-        total, parts = self._loads.most_gain(gains.items(), block.farthest)
-        return Fraction(own * parts + total, parts * self.denominator * block.denominator)
+        charges = _charges(self.instance, block)
+        return self._profit(block.depot, block.farthest, charges, block.denominator)
 
     def prove(
         self, blocks: Iterable[BlockDuals], damping: Fraction = Fraction(0)
@@ -100,15 +90,27 @@ class Prices:
         bound = Fraction(self.numerators.sum(), self.denominator)
         needed = []
         for client in self.instance.clients:
-            losses = [Fraction(0)]
+            losses = []
             for depot in self.instance.depots:
-                allowance = damping and damping * 2 * self.instance.cost(depot, client)
-                profit = self.profit(BlockDuals(depot, client, 1, {client: 0}))
+                trip = 2 * self.instance.cost(depot, client)
+                allowance = damping * trip if damping else 0
+                profit = self._profit(depot, client, {client: trip}, 1)
                 block = given.get((depot, client))
                 if block and profit > allowance and (better := self.profit(block)) < profit:
                     profit = better
                     needed.append(block)
                 if profit > allowance:
                     losses.append(profit - allowance)
-            bound -= max(losses)
+            bound -= max(losses, default=0)
         return bound / (1 + damping), Duals(self.prices, tuple(needed), damping)
+
+    def _profit(self, depot: Node, farthest: Node, charges: dict[Node, int], unit: int) -> Fraction:
+        radius, numerators = self._radii[depot], self.numerators
+        reach = radius[farthest]
+        # Of the clients that gain their whole price, only the best few can be in the knapsack.
+        uncharged = (u for u in self._by_rate if radius[u] <= reach and u not in charges)
+        gains = {u: self._by_rate[u] * unit for u in islice(uncharged, self._few)}
+        gains |= {u: numerators[u] * unit - g * self.denominator for u, g in charges.items()}
+        own = gains.pop(farthest)
+        total, parts = self._loads.most_gain(gains.items(), farthest)
+        return Fraction(own * parts + total, parts * self.denominator * unit)

@@ -55,7 +55,7 @@ def _at_beta(dice: Dice, constants: Constants) -> Sketch:
 
 def _about_half(dice: Dice, constants: Constants) -> Sketch:
     """Two groups with one client too many to merge, of which the smaller is the dearer."""
-    plot = _Plot(dice, capacity := min(dice.sizes.capacity, dice.spread(12, 120)))
+    plot = _Plot(dice, capacity := min(dice.sizes.capacity, dice.randint(12, 140)))
     plot.lay_paths(1)
     least = max(1, min(capacity // 2, capacity + 1 - floor(constants.beta * capacity)))
     small = dice.choice([least, dice.randint(least, capacity // 2)])
