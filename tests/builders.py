@@ -57,4 +57,4 @@ HALF = Fraction(1, 2)
 
 
 def mixture(instance, weighted):
-    return solution_of(instance, halves_of(instance, weighted))
+    return solution_of(instance, halves_of(instance, [(t, Fraction(w)) for t, w in weighted]))

@@ -155,7 +155,7 @@ VARIANTS = [
     ),
     variant(
         "LP in which v need not be farthest",
-        edit("lp", printed._Block.__init__, "instance.cost(u, r) <= instance.cost(v, r)", "True"),
+        edit("lp", printed._Block.__init__, "radius[u] <= radius[v]", "True"),
         "lp.farthest",
     ),
     variant(
@@ -241,14 +241,14 @@ VARIANTS = [
     ),
     variant(
         "repeated clients kept",
-        edit("paths", paths.paths_of, " if client in uncovered]", "]"),
+        edit("paths", paths.without_repeats, " if client in uncovered]", "]"),
         "paths.c",
     ),
     variant(
         "a path with a repeated client thrown away",
         edit(
             "paths",
-            paths.paths_of,
+            paths.without_repeats,
             "if client in uncovered]",
             "if uncovered.issuperset(whole.clients)]",
         ),
@@ -259,7 +259,7 @@ VARIANTS = [
         "emptied paths kept",
         edit(
             "paths",
-            paths.paths_of,
+            paths.without_repeats,
             "if client in uncovered]:",
             "if client in uncovered]:\n            pass\n        if True:",
         ),
@@ -292,7 +292,7 @@ VARIANTS = [
         "shortened paths keep their old cost",
         edit(
             "paths",
-            paths.paths_of,
+            paths.without_repeats,
             "Path.through(instance, whole.depot, fresh)",
             "Path(whole.depot, tuple(fresh), whole.cost)",
         ),
@@ -350,7 +350,9 @@ VARIANTS = [
     ),
     variant(
         "distances compared as floats",
-        edit("forest", stages.cheapest_forest, "[node][waiting]", "[node][waiting].astype(float)"),
+        edit(
+            "forest", stages.cheapest_forest, "distances[node]\n", "distances[node].astype(float)\n"
+        ),
         "forest.minimal",
     ),
     variant(

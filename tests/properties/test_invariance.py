@@ -49,7 +49,7 @@ def test_a_run_survives_its_stored_form(case):
 @fewer
 @given(case=strategies.cases())
 def test_a_pasted_test_rebuilds_its_case(case):
-    sketch = None if case.start == "branchings" else Sketch.of(case)
+    sketch = None if case.start in ("branchings", "paths") else Sketch.of(case)
     case = sketch.case(case) if sketch else case
     finding = Finding("some.claim", case, shrunk=True, sketch=sketch)
     namespace, rebuilt = {}, []

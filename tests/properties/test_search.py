@@ -12,6 +12,7 @@ from cvrpmd import PAPER, PRINTED, TIGHT, InputError, Instance, Run, Stages, pro
 from cvrpmd.claims import judge
 from cvrpmd.records import Forest, Tree
 from cvrpmd.search import feeding
+from cvrpmd.search.as_code import sketch_code
 from cvrpmd.search.batch import run_batch
 from cvrpmd.search.campaign import planned
 from cvrpmd.search.cases import wide
@@ -129,6 +130,14 @@ def test_given_branchings_are_valid_and_have_shapes_that_our_decomposition_lacks
         sizes = (len(each.branching.parent) / run.instance.capacity for each in run.candidates)
         longest, sampled = max(longest, *sizes), max(sampled, len(run.sampling.sampled))
     assert (widest >= 6, longest > 3, sampled > 100) == (True, True, True)
+
+
+def test_a_pasted_test_rebuilds_given_branchings_and_their_draws():
+    for number in range(15):
+        sketch = wide.given_branchings(Dice(f"pasted {number}", Sizes(clients=9)), PAPER)
+        case = as_run(sketch, Run(NOWHERE, seed=number))
+        again = eval(sketch_code(replace(sketch, seed=number), case), {"places": places})
+        assert (again.lp, again.branchings, again.draws) == (case.lp, case.branchings, case.draws)
 
 
 def test_overfull_tours_are_diluted_until_the_capacity_row_is_just_met():

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count, starmap
-from typing import Any
 
 from frozendict import frozendict
 
@@ -23,11 +22,6 @@ from cvrpmd.records import LpSolution
 Row = dict[int, float]
 
 _LARGEST = 10**7  # of |R|·|C|³, which is about three times the number of variables
-# Devex pricing and no perturbation: a tiny LP does not repay the setting up of either.
-_QUICK_START: dict[str, Any] = {
-    "simplex_dual_edge_weight_strategy": 1,
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-}
 
 
 class _Block:
@@ -116,8 +110,7 @@ class _PrintedLp:
         self.load_rows = dict(enumerate((block.load(loads) for block in self.blocks), first))
         limits += [line.floats() for line in self.load_rows.values()]
         right = [1] * len(coverage) + [0] * (len(equations) - len(coverage))
-        is_tiny = len(self.costs) <= 2000
-        self.program = Program(clock, **_QUICK_START) if is_tiny else Program(clock, watched=True)
+        self.program = Program(clock, watched=len(self.costs) > 2000)
         self.program.add_columns(float_costs(self.costs, self.unit))
         self.program.add_rows(Sparse.of(equations), right, equal=True)
         self.program.add_rows(Sparse.of(limits))
