@@ -93,9 +93,10 @@ def _charges(instance: Instance, block: BlockDuals) -> dict[Node, int]:
     charges = dict(block.entering)
     charges[block.farthest] *= 2
     for cut in block.cuts:
-        inside = np.array([place[client] for client in cut.clients])
-        paid[inside] += cut.weight
-        left[inside[inside > 0, None], inside] += cut.weight  # these arcs do not enter it
+        inside, toll = [place[client] for client in cut.clients], np.zeros(len(heads), kind)
+        toll[inside] = cut.weight
+        paid += toll
+        left[list(filter(None, inside))] += toll  # these arcs do not enter it; row 0 is the depot's
         charges[cut.member] += cut.weight
     left -= paid
     step = len(heads) + 1

@@ -6,7 +6,7 @@ good price, and one that uncovers it at a little less. The box grows until no so
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -66,6 +66,12 @@ class Master:
         self._program.add_columns(costs, Sparse.of(entries))
         self.columns += new
         self._held.update(new)
+
+    def start_from(self, columns: Sequence[Column]) -> None:
+        """Let the next solve set out from the first of these, as far as they make a basis."""
+        rows, chosen = len(self._row), set(columns[: len(self._row)])
+        basic = [column in chosen for column in self.columns]
+        self._program.set_basis(np.array([False] * len(self._box) + basic + [False] * rows))
 
     def solve(self, near: Floats | None = None) -> Floats:
         """Optimise in floats. Returns optimal prices by node, as close to ``near`` as is easy."""

@@ -11,8 +11,8 @@ from cvrpmd.lp.master import Master
 from cvrpmd.lp.pricing.all_blocks import SMALL, AllBlocks, Round
 from cvrpmd.lp.pricing.block_lp import Setting
 
-_WARM_UP = 22  # steps on guessed columns alone
-_WARM_UP_STEP = 0.3  # their length
+_WARM_UP = 18  # steps on guessed columns alone
+_WARM_UP_STEP = 0.45  # their length
 _WARM_UP_SWEEPS = 200  # and how well each is worked out
 
 _FIRST_STEP = 0.1  # the steps after those start short, so that the blocks' duals last
@@ -41,6 +41,7 @@ def proximal_rounds(
     for _ in range(_WARM_UP):
         proximal.add(blocks.guess(proximal.move(_WARM_UP_STEP, _WARM_UP_SWEEPS)))
     master.add(proximal.columns)
+    master.start_from(proximal.used())
     master.solve()
     yield
 

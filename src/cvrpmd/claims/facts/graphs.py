@@ -18,7 +18,7 @@ ROOTS = -1
 
 _Member = TypeVar("_Member", bound=Hashable)
 _EDGES_AT_ONCE = 2**18
-_FEW_CLIENTS = 400  # their forest takes less time in Python than SciPy takes to load
+_FEW_CLIENTS = 1000  # their forest takes less time in Python than SciPy takes to load
 
 
 class Parts(Generic[_Member]):
@@ -133,10 +133,9 @@ def _kruskal(instance: Instance, clients: list[Node]) -> list[tuple[int, Node, N
     is_root[clients] = False
     tails, heads = (places[:-1, None] < places).nonzero()
     lengths = np.column_stack((rows[:, clients], rows[:, is_root].min(axis=1)))[tails, heads]
-    order = lengths.argsort(kind="stable")
-    edges = zip(lengths[order].tolist(), tails[order].tolist(), heads[order].tolist(), strict=True)
+    edges = ((at, tails.item(at), heads.item(at)) for at in lengths.argsort(kind="stable"))
     parts: Parts[int] = Parts()
-    forest = ((length, names[a], names[b]) for length, a, b in edges if parts.join(a, b))
+    forest = ((lengths.item(at), names[a], names[b]) for at, a, b in edges if parts.join(a, b))
     return sorted(islice(forest, len(clients)))
 
 

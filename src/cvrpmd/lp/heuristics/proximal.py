@@ -44,8 +44,9 @@ class ProximalPrices:
         self._visits = np.append(self._visits, [z for c in new for z in c.shares.values()])
 
     def used(self) -> list[Column]:
-        """The columns with a weight."""
-        return [self.columns[at] for at in np.flatnonzero(self._weights)]
+        """The columns with a weight, the heaviest first."""
+        order = (-self._weights).argsort(kind="stable")[: np.count_nonzero(self._weights)]
+        return [self.columns[at] for at in order]
 
     def move(self, step: float, sweeps: int) -> Floats:
         """The next prices. ``step`` is a multiple of the mean cost of a client."""

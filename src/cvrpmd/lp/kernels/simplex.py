@@ -23,6 +23,7 @@ _PATIENCE = 5  # pivots for each row, after which the method gives up
 _FEASIBLE = 1e-9  # the most by which a value may pass a bound, or a reduced cost 0
 _PIVOT = 1e-7  # the least entry to pivot on
 _ZERO = 1e-13
+_LEAST_NORM = 0.1
 
 
 class _Lines(NamedTuple):
@@ -59,8 +60,9 @@ class _State(NamedTuple):
     reduced: Floats  # by column
     owner: Ints  # by row: its basic column
     level: Floats  # by row: that column's value
-    norm: Floats  # by row: its Devex weight
+    norm: Floats  # by row: an estimate of the squared length of that row of the inverse
     work: Floats  # by row
+    inverse_row: Floats  # by row: the leaving row of the inverse
     pivot_row: Floats  # by column
     candidates: Offsets
 
@@ -102,17 +104,23 @@ def dual_simplex(
         level,
         np.empty(height),
         np.empty(height),
+        np.empty(height),
         np.empty(width),
         np.empty(width, np.uint32),
     )
     duals, solved = np.empty(height), False
+    norm_changes = np.zeros(width)  # by column, since an inversion deals the rows anew
     for _ in range(1 + _PATIENCE * height // _UPDATES):
         _invert(state)
         _compute_duals(state, costs, duals)
         _compute_levels(state, right)
+        for row in range(height):
+            state.norm[row] = 1.0 + norm_changes[owner[row]]
         solved = _pivot_on(state)
         if solved:
             break
+        for row in range(height):
+            norm_changes[owner[row]] = state.norm[row] - 1.0
     _compute_duals(state, costs, duals)
     values = np.zeros(width)
     for column in range(width):
@@ -150,7 +158,7 @@ def _excess(state: _State, row: int) -> float:
 
 
 def _leaving_row(state: _State) -> int:
-    """The row whose value is farthest out of bounds for its weight, or −1."""
+    """The row whose value is farthest out of bounds for its norm, or −1: the steepest edge."""
     chosen, most = -1, 0.0
     for row in range(len(state.level)):
         excess = _excess(state, row)
@@ -160,16 +168,18 @@ def _leaving_row(state: _State) -> int:
 
 
 def _compute_pivot_row(state: _State, row: int, sign: float) -> None:
-    """That row of the tableau, times ``sign``."""
-    inverse, work = state.inverse, state.work
+    """That row of the inverse and of the tableau, times ``sign``, and its true norm."""
+    inverse, work = state.inverse, state.inverse_row
     _clear(work)
     work[row] = sign
     for at in range(inverse.sizes[1]):
         work[inverse.dense_rows[at]] += sign * inverse.dense[at, row]
     _solve_triangle_backward(state, work)
     _clear(state.pivot_row)
+    state.norm[row] = 0.0
     for other in range(len(work)):
         if abs(work[other]) > _ZERO:
+            state.norm[row] += work[other] * work[other]
             _add_line(state.by_row, other, work[other], state.pivot_row)
 
 
@@ -217,15 +227,24 @@ def _exchange(state: _State, row: int, too_high: bool, entering: int) -> None:
     step = (state.level[row] - too_high * state.upper[leaving]) / column[row]
     _add_multiple(state.level, -step, column)
     state.level[row] = step + (state.upper[entering] if state.side[entering] < 0 else 0.0)
-    norms, norm = state.norm, state.norm[row] / (column[row] * column[row])
-    for other in range(len(column)):
-        norms[other] = max(norms[other], column[other] * column[other] * norm)
-    norms[row], state.owner[row] = max(norm, 1.0), entering
+    _update_norms(state, row, 1.0 if too_high else -1.0)
+    state.owner[row] = entering
     state.basic[entering], state.side[entering] = True, 0.0
     state.basic[leaving] = False
     if state.upper[leaving] > 0:
         state.side[leaving] = -1.0 if too_high else 1.0
     _update_inverse(state.inverse, row, column)
+
+
+def _update_norms(state: _State, row: int, sign: float) -> None:
+    """Forrest and Goldfarb's recurrence, for a pivot on the loaded column."""
+    column, norms, products = state.work, state.norm, state.inverse_row
+    _solve_forward(state, products)
+    norm, factor = norms[row] / (column[row] * column[row]), 2 * sign / column[row]
+    for other in range(len(column)):
+        change = column[other] * (column[other] * norm - factor * products[other])
+        norms[other] = max(_LEAST_NORM, norms[other] + change)
+    norms[row] = max(_LEAST_NORM, norm)
 
 
 def _compute_duals(state: _State, costs: Floats, duals: Floats) -> None:
@@ -248,7 +267,7 @@ def _compute_duals(state: _State, costs: Floats, duals: Floats) -> None:
 def _compute_levels(state: _State, right: Floats) -> None:
     """Put each other variable at the bound that it asks for, and solve for the basic ones."""
     for row in range(len(right)):
-        state.level[row], state.norm[row] = right[row], 1.0
+        state.level[row] = right[row]
     for column in range(len(state.side)):
         if state.basic[column] or state.upper[column] == 0:
             state.side[column] = 0.0

@@ -37,15 +37,16 @@ def reduced_lengths(instance: Instance, block: BlockDuals) -> tuple[list[Node], 
     lengths = instance.distances[np.array([block.depot, *heads[1:]])[:, None], np.array(heads)]
     weights = sum(cut.weight for cut in block.cuts) + max(map(abs, block.entering.values()))
     loop = (int(lengths.max()) + 1) * block.denominator + 2 * weights
-    lengths = lengths.astype(np.int64 if loop < 2**61 else object) * block.denominator
+    kind = np.int64 if loop < 2**61 else object
+    lengths = lengths.astype(kind, copy=False) * block.denominator
     place = {client: at for at, client in enumerate(heads)}
-    tolls = dict(block.entering)
+    tolls = np.array([block.entering[head] for head in heads], kind)
     for cut in block.cuts:
-        inside = np.array([place[client] for client in cut.clients])
-        lengths[inside[inside > 0, None], inside] += cut.weight
-        for client in cut.clients:
-            tolls[client] += cut.weight
-    lengths -= np.array([tolls[head] for head in heads], dtype=lengths.dtype)
+        inside, toll = [place[client] for client in cut.clients], np.zeros(len(heads), kind)
+        toll[inside] = cut.weight
+        tolls += toll
+        lengths[list(filter(None, inside))] += toll
+    lengths -= tolls
     lengths.flat[len(heads) + 1 :: len(heads) + 1] = loop
     return heads, lengths
 
