@@ -3,7 +3,7 @@
     CVRPMD_INSTANCES=folder python benchmarks/commands.py [ROW ...]
 
 The release is taken from git. Both versions are copied to a temporary folder and compiled to
-bytecode, as an installer would. Except in the row `first`, Numba's cache is filled beforehand.
+bytecode, as an installer would. Except in first runs, Numba's cache is filled beforehand.
 A short row is run several times, the two versions in turn, and gives the median. Needs Linux.
 """
 
@@ -119,6 +119,7 @@ X957 = "cvrplib/X-n957-k87.vrp"
 ROWS = {
     "p01": Row("p01, k = 10", P01, repeats=7),
     "first": Row("The same, first run, 4 s limit", [*P01, "--time-limit", "4"], cold=True),
+    "first-whole": Row("The same, first run, no limit", P01, cold=True),
     "p21": Row("p21, k = 10", solve("cordeau/p21", "--capacity", "10")),
     "p04-k25": Row("p04, k = 25", solve("cordeau/p04", "--capacity", "25")),
     "p04-k50": Row(

@@ -65,11 +65,13 @@ def _by_falling_rate(instance: Instance, gains: dict[Node, int]) -> list[Node]:
 
 def _knapsack(instance: Instance, gains: dict[Node, int], room: int) -> Fraction | int:
     """The greatest Σ gain(u)·z(u) with 0 ≤ z(u) ≤ 1 and Σ d(u)·z(u) ≤ ``room``."""
+    if instance.demands is None:
+        return sum(sorted((gain for gain in gains.values() if gain > 0), reverse=True)[:room])
     total = 0
     for client in _by_falling_rate(instance, gains):
         demand = instance.demand(client)
         if demand > room:
-            return total + Fraction(gains[client] * room, demand) if room else total
+            return total + Fraction(gains[client] * room, demand)
         total, room = total + gains[client], room - demand
     return total
 

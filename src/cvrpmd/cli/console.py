@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from time import monotonic
 from typing import TYPE_CHECKING
 
 from cvrpmd.cli.signals import defer_signals
@@ -37,19 +38,13 @@ def working(promise: str) -> Iterator[Callable[[], bool]]:
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
     """A function that shows a share done and a text: as a bar on a terminal, else as rare lines."""
+    if not sys.stderr.isatty():
+        yield _lines(title)
+        return
     from tqdm import tqdm
 
-    on_terminal = sys.stderr.isatty()
-    layout = "{desc} {bar} {elapsed}" if on_terminal else "{desc}, {elapsed}"
-    with tqdm(
-        total=1.0,
-        bar_format=layout,
-        file=sys.stderr if on_terminal else _Lines(),
-        leave=False,
-        delay=0.3 if on_terminal else 1,
-        mininterval=0.1 if on_terminal else _LOG_EVERY,
-        miniters=0,
-    ) as bar:
+    layout = "{desc} {bar} {elapsed}"
+    with tqdm(total=1.0, bar_format=layout, leave=False, delay=0.3, miniters=0) as bar:
 
         def show(share: float, text: str) -> None:
             bar.set_description_str(f"{title}: {text}", refresh=False)
@@ -77,12 +72,14 @@ def lp_progress(instance: Instance) -> Iterator["Callable[[Progress], None]"]:
         yield update
 
 
-class _Lines:
-    """Turns a bar's redrawing into plain lines on standard error."""
+def _lines(title: str) -> Callable[[float, str], None]:
+    start = last = monotonic()
 
-    def write(self, text: str) -> None:
-        if text.strip():
-            print(text.strip(), file=sys.stderr)
+    def show(_: float, text: str) -> None:
+        nonlocal last
+        if monotonic() >= last + _LOG_EVERY:
+            last = monotonic()
+            minutes, seconds = divmod(int(last - start), 60)
+            print(f"{title}: {text}, {minutes:02}:{seconds:02}", file=sys.stderr, flush=True)
 
-    def flush(self) -> None:
-        sys.stderr.flush()
+    return show

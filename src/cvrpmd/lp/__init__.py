@@ -15,6 +15,7 @@ __all__ = ["Progress", "solve_lp", "solve_printed_lp"]
 
 _ONE_MODEL = 30_000  # up to this |R|·|C|³, the LP as printed takes about as long as loading Numba
 _MOST_WORKERS = 4  # more threads would only queue for the interpreter
+_THREADS_FROM = 1200  # |C|·k; smaller blocks take less time to solve than to hand over
 
 
 def solve_lp(
@@ -36,7 +37,7 @@ def solve_lp(
             and compiling machine code do not count.
         progress: Called after each round, on the caller's thread.
         stop: Asked often, from any thread. Once it says yes, that acts as the time limit.
-        workers: Threads. By default one for each core, up to four.
+        workers: Threads. By default one for each core, up to four, and one for a small instance.
         gap: Stop once ``value − lower_bound ≤ gap · value`` is proven.
 
     Raises:
@@ -56,7 +57,8 @@ def solve_lp(
     if workers is not None and workers < 1:
         raise InputError(f"there must be at least 1 worker, not {workers}")
     clock = Clock(time_limit, stop)
-    threads = workers or min(os.cpu_count() or 1, _MOST_WORKERS)
+    size = len(instance.clients) * min(instance.most_clients, len(instance.clients))
+    threads = workers or min(os.cpu_count() or 1, _MOST_WORKERS if size >= _THREADS_FROM else 1)
 
     @_machine_faults()
     def solve(report: Report | None) -> LpSolution:

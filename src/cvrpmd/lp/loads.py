@@ -24,6 +24,7 @@ class Loads:
         self.demands = [0] * len(instance.ids)
         for client in instance.clients:
             self.demands[client] = instance.demand(client)
+        self._all_one = instance.demands is None
         total = sum(self.demands)
         self.capacity = max(1, min(instance.capacity, total))
         mean = total // max(1, len(instance.clients))
@@ -47,6 +48,8 @@ class Loads:
     def most_gain(self, gains: Iterable[tuple[Node, int]], farthest: Node) -> tuple[int, int]:
         """The fractional knapsack of a block's other clients, as a numerator and a denominator."""
         total, room = 0, self.room(farthest)
+        if self._all_one:
+            return sum(sorted((gain for _, gain in gains if gain > 0), reverse=True)[:room]), 1
         for client, gain in self.by_falling_rate(gains):
             demand = self.demands[client]
             if demand > room:

@@ -23,8 +23,9 @@ def forests(dice: Dice, constants: Constants) -> Sketch:
     clients = dice.clients(12, 1500)
     if dice.chance(0.3):
         return dice.disguised(_over_any_metric(dice, clients, dice.capacity(clients), covered=40))
-    if dice.chance(0.45):
-        return dice.disguised(dice.choice([_at_beta, _about_half, _many_halves])(dice, constants))
+    if dice.chance(0.5):
+        build = dice.choice([_at_beta, _about_half, _about_half, _many_halves])
+        return dice.disguised(build(dice, constants))
     plot = _Plot(dice, dice.capacity(clients))
     plot.lay_paths(dice.how_many(min(clients // 3 + 1, 4000 // min(plot.capacity, 200))))
     hub = dice.choice(plot.roots)
@@ -62,7 +63,8 @@ def _about_half(dice: Dice, constants: Constants) -> Sketch:
     share = dice.choice([Fraction(1, dice.spread(6, 60)), Fraction(dice.randint(60, 100), 100)])
     cost = _FINE * self_paying_cost(constants, small, capacity) * share
     plot.hang(plot.roots[-1], small, cost)
-    plot.hang(plot.roots[-1], capacity + 1 - small, cost / dice.choice([4, 1000]))
+    unpaid = _FINE * self_paying_cost(constants, capacity + 1 - small, capacity)
+    plot.hang(plot.roots[-1], capacity + 1 - small, min(cost, unpaid) / dice.choice([4, 1000]))
     return plot.sketch()
 
 
