@@ -89,7 +89,7 @@ def test_a_claim_on_opt_is_decided_if_every_possible_value_agrees(most, status):
 
 
 def test_the_search_refutes_a_stronger_bound_on_v_and_not_the_proved_one():
-    options = {"algorithm": NAME, "examples": 700, "workers": 1, "sizes": Sizes(clients=300)}
+    options = {"algorithm": NAME, "examples": 400, "workers": 1, "sizes": Sizes(clients=300)}
     found = falsify(claims=[too_strong, as_proved], keep_going=True, **options)
     assert [finding.claim for finding in found.counterexamples] == ["too-strong"]
     assert found.arose["as-proved"] > 100

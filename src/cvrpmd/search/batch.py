@@ -30,7 +30,7 @@ from cvrpmd.search.plan import Goal, Search, Turn
 from cvrpmd.search.results import Batch, Finding, Totals, WorstRatio
 from cvrpmd.search.sizes import extents
 from cvrpmd.search.sketch import Sketch
-from cvrpmd.search.trial import TINY, timed_out, trial
+from cvrpmd.search.trial import TINY, last_needed, timed_out, trial
 from cvrpmd.search.watchdog import OverError, Watchdog
 from cvrpmd.verdict import Verdict
 
@@ -186,7 +186,7 @@ class _Probe:
             return self._trial(case)
         siblings = named(case.algorithm).pressed
         only = {name for name in siblings if PART_OF[name].stages == part.stages}
-        until = case.start if case.start in ("forest", "pruning") else None
+        until = last_needed(self.turn.goal.name, case)
         verdict = self._trial(case, {*only, self.turn.goal.name, "stages.return"}, until)
         if verdict is None:
             return None

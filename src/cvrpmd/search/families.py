@@ -89,7 +89,7 @@ _WHOLE: tuple[CallName, ...] = ("forest", "tsp", "algorithm")
 FAMILIES = (
     Family("forests", "pruning", ("pruning", "splitting"), 180, runs.hung_forests),
     Family("paths-with-trees", "splitting", ("splitting",), 150, runs.leftovers),
-    Family("wide-forests", "pruning", ("pruning",), 60, build=wide_trees.forests),
+    Family("wide-forests", "pruning", ("pruning",), 130, build=wide_trees.forests),
     Family("wide-paths", "splitting", ("splitting",), 50, build=wide_trees.leftovers),
     Family(
         "lp-solutions",

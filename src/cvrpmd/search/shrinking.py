@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from time import monotonic
 
 from cvrpmd.records import Preflow
@@ -13,7 +14,7 @@ from cvrpmd.search.plan import Search
 from cvrpmd.search.reduction import reduced_preflow, reduced_sketch, size_of
 from cvrpmd.search.results import Finding, kind_of
 from cvrpmd.search.sketch import Sketch
-from cvrpmd.search.trial import timed_out, trial
+from cvrpmd.search.trial import last_needed, timed_out, trial
 from cvrpmd.search.watchdog import OverError, Watchdog
 from cvrpmd.verdict import Verdict
 
@@ -88,8 +89,11 @@ class _Shrinker:
         if case is None:
             return False
         search, best = self.search, self.best
-        judged = search.claims.keys() - {"instance.metric"}
-        verdict = trial(case, search.stages, judged, claims=search.own, watchdog=self.watchdog)
+        tried = partial(trial, case, search.stages, claims=search.own, watchdog=self.watchdog)
+        until = None if best.claim in search.plan.own_claims else last_needed(best.claim, case)
+        if until and tried([best.claim], until=until).holds:  # most do, and this shows it sooner
+            return False
+        verdict = tried(search.claims.keys() - {"instance.metric"})
         for result in (*verdict.failures, *verdict.errors):
             if (result.id, kind_of(result)) == (best.claim, best.kind) and not timed_out(verdict):
                 if not (sketch and best.sketch) or size_of(sketch) <= size_of(best.sketch):

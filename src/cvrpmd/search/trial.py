@@ -6,7 +6,7 @@ from dataclasses import replace
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims.language import Claim
 from cvrpmd.exact.dynamic_programme import optimal_solution
-from cvrpmd.judging import judge
+from cvrpmd.judging import PART_OF, judge
 from cvrpmd.run import Run
 from cvrpmd.running.functions import Stages
 from cvrpmd.search.watchdog import STILL_RUNNING, Watchdog
@@ -36,6 +36,13 @@ def trial(
         if run.start == "lp" and len(run.instance.clients) <= TINY:
             run = replace(run, optimum=optimal_solution(run.instance))
         return judge(run, only, claims=claims, guarantees=guarantees, watch=dog.watch)
+
+
+def last_needed(claim_id: str, case: Run) -> str | None:
+    """The record after which a trial may end, if it is to judge only this claim of ours."""
+    part = PART_OF.get(claim_id)
+    early = part and part.stages and part.since == case.start in ("forest", "pruning")
+    return case.start if early else None
 
 
 def timed_out(verdict: Verdict) -> bool:
