@@ -15,7 +15,7 @@ from cvrpmd.search import feeding
 from cvrpmd.search.as_code import sketch_code
 from cvrpmd.search.batch import run_batch
 from cvrpmd.search.campaign import planned
-from cvrpmd.search.cases import wide
+from cvrpmd.search.cases import wide_flows
 from cvrpmd.search.cases.dice import Dice
 from cvrpmd.search.families import FAMILIES, NOWHERE, as_run
 from cvrpmd.search.sizes import extents
@@ -123,7 +123,7 @@ def test_a_wide_family_makes_metrics_and_valid_input_even_when_large(family):
 def test_given_branchings_are_valid_and_have_shapes_that_our_decomposition_lacks():
     widest = longest = sampled = 0
     for number in range(120):
-        made = wide.given_branchings(Dice(f"shapes {number}", Sizes(clients=30)), PAPER)
+        made = wide_flows.given_branchings(Dice(f"shapes {number}", Sizes(clients=30)), PAPER)
         run = assert_holds(as_run(made, Run(NOWHERE, seed=number))).run
         assert judge(run, ["case.input"], from_file=True)["case.input"].status == "holds"
         widest = max(widest, extents(run)["children in a branching"])
@@ -134,7 +134,7 @@ def test_given_branchings_are_valid_and_have_shapes_that_our_decomposition_lacks
 
 def test_a_pasted_test_rebuilds_given_branchings_and_their_draws():
     for number in range(15):
-        sketch = wide.given_branchings(Dice(f"pasted {number}", Sizes(clients=9)), PAPER)
+        sketch = wide_flows.given_branchings(Dice(f"pasted {number}", Sizes(clients=9)), PAPER)
         case = as_run(sketch, Run(NOWHERE, seed=number))
         again = eval(sketch_code(replace(sketch, seed=number), case), {"places": places})
         assert (again.lp, again.branchings, again.draws) == (case.lp, case.branchings, case.draws)
@@ -196,6 +196,7 @@ def test_any_case_can_be_put_as_places_and_comes_back_the_same(case):
         ({"start": "pruning", "forest": {"b": "b"}}, "cycle"),
         ({"start": "splitting", "forest": {"b": "A"}}, "Lemma 6"),
         ({"start": "paths"}, "must be named once"),
+        ({"start": "paths", "mixture": [(0, ["A", "b"])]}, "weight"),
         ({"luck": 0}, "luck one from 1"),
         ({"overfull": True, "capacity": 1}, "at least 2"),
         ({"start": "tsp"}, "starts at one of"),

@@ -10,7 +10,7 @@ from cvrpmd.algorithms.catalogue import ALGORITHMS
 from cvrpmd.algorithms.definition import Algorithm
 from cvrpmd.constants import PAPER, Constants
 from cvrpmd.run import CallName, Run, StageName, require_stage
-from cvrpmd.search.cases import runs, wide, wide_trees
+from cvrpmd.search.cases import runs, wide, wide_flows, wide_trees
 from cvrpmd.search.cases.dice import Dice
 from cvrpmd.search.sizes import Sizes
 from cvrpmd.search.sketch import Sketch
@@ -98,10 +98,12 @@ FAMILIES = (
         50,
         runs.lp_mixtures,
     ),
-    Family("wide-lp-solutions", "branchings", _SAMPLING, 25, build=wide.lp_mixtures),
-    Family("wide-branchings", "paths", ("paths",), 40, build=wide.given_branchings),
+    Family("wide-lp-solutions", "branchings", _SAMPLING, 25, build=wide_flows.lp_mixtures),
+    Family("wide-branchings", "paths", ("paths",), 40, build=wide_flows.given_branchings),
     Family("preflows", "branchings", ("branchings",), 200, runs.bare_preflows, bare=True),
-    Family("wide-preflows", "branchings", ("branchings",), 100, build=wide.preflows, bare=True),
+    Family(
+        "wide-preflows", "branchings", ("branchings",), 100, build=wide_flows.preflows, bare=True
+    ),
     Family("samples", "forest", ("forest",), 100, runs.samples),
     Family("wide-samples", "forest", ("forest",), 80, build=wide.samples),
     Family("instances", "lp", ("lp", *_SAMPLING), 50, runs.tiny, solves_lp=True),

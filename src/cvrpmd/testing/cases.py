@@ -115,6 +115,8 @@ def places(
         seed=seed,
         demands=tuple(demands.get(name, 0) for name in names) if route(demands) else (),
     )
+    if any(type(weight) is not int or weight < 1 for weight, _ in sketch.mixture):
+        raise InputError("the weight of each solution in a mixture is a whole number from 1")
     _require_every_client_once(sketch)
     like = Run(NOWHERE, constants, algorithm, ratio=claimed(ratio, algorithm))
     if (case := sketch.case(like, names)) is None:
