@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from frozendict import frozendict
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
@@ -18,6 +19,7 @@ from cvrpmd.search.campaign import planned
 from cvrpmd.search.cases import wide_flows
 from cvrpmd.search.cases.dice import Dice
 from cvrpmd.search.families import FAMILIES, NOWHERE, as_run
+from cvrpmd.search.reduction import reduced_sketch
 from cvrpmd.search.sizes import extents
 from cvrpmd.search.sketch import Sketch
 from cvrpmd.search.summary import findings_text
@@ -162,6 +164,22 @@ def test_a_wide_family_refutes_a_stage_that_needs_a_rare_shape(name, family):
     search = planned(stages=Stages(**{stage: function}), sizes=Sizes(clients=150))
     turn = next(t for t in map(search.turn, range(20)) if t.family and t.family.name == family)
     assert any(run_batch(search, number, turn.size, turn=turn).finding for number in range(20))
+
+
+def test_subtrees_that_must_stay_apart_shrink_to_one_place_each():
+    """Joining near places would join the two subtrees too."""
+    size, hub = 83, 2
+    forest = {hub: 1} | {v: hub if v in (3, 43) else v - 1 for v in range(3, size)}
+    distances = 1 - np.eye(size, dtype=np.int64)
+    sketch = Sketch(distances, (1,) * size, (0,), 3, "pruning", ((0, 1),), frozendict(forest))
+
+    def has_twins(each):
+        trees = each.case(Run(NOWHERE)).forest.trees
+        below = children_of(trees[0].root, trees[0].parent) if trees else {}
+        sizes = ([len(preorder(head, below)) for head in heads] for heads in below.values())
+        return [40, 40] in sizes and len(trees[0].parent) == 81
+
+    assert len(reduced_sketch(sketch, has_twins).counts) == 5
 
 
 def test_the_sizes_are_kept_to_and_reported():

@@ -19,12 +19,13 @@ from cvrpmd.search.sketch import Place, Sketch
 _Case = TypeVar("_Case")
 _Pass: TypeAlias = Callable[[Sketch], Iterator[Sketch]]
 
+_SUBTREES = 30  # the largest, which are tried for collapsing
 _FEW = 12  # places, up to which every pair and every road is tried
 
 
 def reduced_sketch(sketch: Sketch, still_fails: Callable[[Sketch], bool]) -> Sketch:
     """A case that fails too, and that no single step makes smaller."""
-    passes = (_gathered, _dropped, _thinned, _joined, _plainer, _shorter)
+    passes = (_gathered, _collapsed, _dropped, _thinned, _joined, _plainer, _shorter)
     return _reduced(sketch, passes, size_of, still_fails)
 
 
@@ -147,6 +148,25 @@ def _hosts(sketch: Sketch, reach: int) -> dict[Place, Place]:
         else:
             peers.append(place)
     return hosts
+
+
+def _collapsed(sketch: Sketch) -> Iterator[Sketch]:
+    """A subtree drawn into its top, or into its top and one place below. Its size stays."""
+    roles, below = _roles(sketch), dict[Place, list[Place]]()
+    for place in sketch.forest:
+        above = sketch.forest[place]
+        while above in sketch.forest:
+            below.setdefault(above, []).append(place)
+            above = sketch.forest[above]
+    for top in sorted(below, key=lambda place: -len(below[place]))[:_SUBTREES]:
+        guests = [place for place in below[top] if roles[place] == roles[top]]
+        yield _merged(sketch, dict.fromkeys(guests, top), chained=False)
+        if guests:
+            far = max(guests, key=lambda place: sketch.distances.item(top, place))
+            hung = replace(sketch, forest=frozendict({**sketch.forest, far: top}))
+            rest = [place for place in guests if place != far]
+            for host in (top, far):
+                yield _merged(hung, dict.fromkeys(rest, host), chained=False)
 
 
 def _joined(sketch: Sketch) -> Iterator[Sketch]:
