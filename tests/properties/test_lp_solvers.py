@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from cvrpmd.claims.dual_bound import certified_bound
@@ -86,7 +86,36 @@ def assert_proven(instance, solution):
     assert solution.lower_bound == max(proven, plain_bound(instance))
 
 
+def on_a_line(places, demands, capacity):
+    line = Instance.from_coordinates([(place,) for place in places], [0], 1)
+    return line.with_demands(demands, capacity)
+
+
+# HiGHS ends at a basis that is out of bounds by less than it can see.
+BARELY_INFEASIBLE = Instance.from_matrix(
+    [
+        [0, 1000014, 1000021, 7, 1000007, 1000014, 14],
+        [1000014, 0, 1000007, 1000007, 1000007, 1000000, 1000000],
+        [1000021, 1000007, 0, 1000014, 14, 7, 1000021],
+        [7, 1000007, 1000014, 0, 1000000, 1000007, 7],
+        [1000007, 1000007, 14, 1000000, 0, 7, 1000007],
+        [1000014, 1000000, 7, 1000007, 7, 0, 1000014],
+        [14, 1000000, 1000021, 7, 1000007, 1000014, 0],
+    ],
+    [2],
+    1,
+).with_demands(
+    [
+        *(7_758_176_404_715_800_194, 0, 0, 9_309_829_342_914_403_545),
+        *(38_642_806_907_029_185_145, 16_642_024_429_405_487_366, 31_064_020_617_503_745_812),
+    ],
+    10**20,
+)
+
+
 @given(instances())
+@example(BARELY_INFEASIBLE)
+@example(on_a_line([0, 5, 6, 9], [0, 10**12, 10**12 + 1, 10**12], 3 * 10**12))
 def test_the_two_solvers_prove_the_same_optimum(instance):
     # solve_lp would hand instances this small to the printed LP, so it is bypassed.
     printed, generated = solve_printed_lp(instance), generate_columns(instance, Clock(60))

@@ -128,6 +128,24 @@ class Program:
         basis.col_status, basis.row_status, basis.alien = status[:width], status[width:], True
         self._changed(self.highs.setBasis(basis))
 
+    def pivot_within(self, falls: Floats, rises: Floats, row_falls: Floats) -> None:
+        """Move to an optimal basis for a step that keeps within these distances to the bounds."""
+        highs = self.highs
+        columns, rows = (np.arange(len(each), dtype=np.int32) for each in (falls, row_falls))
+        *_, lower, upper, _ = highs.getCols(len(columns), columns)
+        *_, row_lower, row_upper, _ = highs.getRows(len(rows), rows)
+
+        def bound(lower: Floats, upper: Floats, row_lower: Floats, row_upper: Floats) -> None:
+            self._changed(highs.changeColsBounds(len(columns), columns, lower, upper))
+            for row in zip(rows.tolist(), row_lower.tolist(), row_upper.tolist(), strict=True):
+                _checked(highs.changeRowBounds(*row))
+
+        bound(-falls, rises, -row_falls, np.where(row_lower < row_upper, np.inf, -row_falls))
+        try:
+            self.solve()
+        finally:
+            bound(lower, upper, row_lower, row_upper)
+
     def basis(self) -> tuple[Indices, Indices]:
         """The basic variables, and the rows whose slack is basic."""
         status, basic = self.highs.getBasicVariables()

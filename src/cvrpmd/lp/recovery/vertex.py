@@ -39,7 +39,8 @@ def exact_optimum(
     """Solve ``program`` exactly for ``costs``, which its float costs are roughly a multiple of.
 
     HiGHS's basis is solved in rationals. Where a reduced cost then has the wrong sign, HiGHS
-    goes on with the reduced costs as its objective, magnified until it sees the fault.
+    goes on with the reduced costs as its objective, magnified until it sees the fault. Where a
+    value is out of bounds, it goes on likewise with the distances to the bounds.
 
     The programme's numbers must be small integers, except in the ``rows`` or the ``columns`` that
     are given here by their index. Costs, values and duals refer to these whole lines.
@@ -59,16 +60,21 @@ def exact_optimum(
         signed = np.where(at_upper, -reduced, reduced)
         fault = -min(signed.min(), duals[model.inequality].min(initial=0))
         if fault == 0:
-            if attempt:
-                program.set_costs(model.every_column, model.float_costs)
-            return Vertex(*model.values(basic, slack, at_upper, floats), duals, dual_denominator)
+            values, denominator, is_feasible = model.values(basic, slack, at_upper, floats)
+            if is_feasible:
+                if attempt:
+                    program.set_costs(model.every_column, model.float_costs)
+                return Vertex(values, denominator, duals, dual_denominator)
+            program.pivot_within(*model.magnified_room(values, denominator))
+            floats, float_duals = program.solve()
+            continue
         slack_costs = np.where(model.inequality, duals * model.row_units, 0)
         fault = max((-signed // model.column_units).max(), -slack_costs.min(initial=0), 1)
         objective = _magnified(reduced, fault * model.column_units)
         objective += model.float_column_sums(_magnified(slack_costs, fault))
         program.set_costs(model.every_column, objective)
         floats, float_duals = program.solve()
-    raise UndecidedError("HiGHS found no basis that is optimal in exact arithmetic")
+    raise UndecidedError("HiGHS found no basis that is feasible and optimal in exact arithmetic")
 
 
 def exact_values(program: Program, rows: Mapping[int, Line]) -> Integers:
@@ -76,7 +82,10 @@ def exact_values(program: Program, rows: Mapping[int, Line]) -> Integers:
     floats, _ = program.solve()
     model = _Model(program, rows, _NONE)
     basic, slack = program.basis()
-    return model.values(basic, slack, model.at_upper(floats, basic), floats)[0]
+    values, _, is_feasible = model.values(basic, slack, model.at_upper(floats, basic), floats)
+    if not is_feasible:
+        raise UndecidedError("HiGHS's basis is not feasible in exact arithmetic")
+    return values
 
 
 def small_denominator(values: Floats, error: float = 1e-11) -> int | None:
@@ -183,8 +192,8 @@ class _Model:
 
     def values(
         self, basic: Indices, slack: Indices, at_upper: NDArray[np.bool_], hint: Floats
-    ) -> tuple[Integers, int]:
-        """The basic solution, checked against every row and bound."""
+    ) -> tuple[Integers, int, bool]:
+        """The basic solution, and whether it meets every row and bound."""
         fixed = np.where(at_upper, self.upper, 0).astype(np.int64).astype(object)
         if guess := _plain_fractions(hint):
             values, denominator = guess
@@ -192,16 +201,33 @@ class _Model:
             moved = values - fixed * denominator
             is_basic = not (any(np.delete(moved, basic)) or any(np.delete(excess, slack)))
             if is_basic and self._is_feasible(values, denominator, excess):
-                return guess
+                return values, denominator, True
         equations: dict[int, dict[int, int]] = {}
         for row, column, entry in self._core(basic, slack):
             equations.setdefault(row, {})[column] = entry
         values, denominator = _solved(equations, self.right - self.row_sums(fixed), len(fixed))
         values += fixed * denominator
         excess = self.row_sums(values) - self.right * denominator
-        if not self._is_feasible(values, denominator, excess):
-            raise UndecidedError("HiGHS's basis is not feasible in exact arithmetic")
-        return values, denominator
+        return values, denominator, self._is_feasible(values, denominator, excess)
+
+    def magnified_room(self, values: Integers, denominator: int) -> tuple[Floats, Floats, Floats]:
+        """How far each variable may fall and rise and each row fall, if the worst breach is 1."""
+        bounded = np.isfinite(self.upper)
+        falls = values * self.column_units
+        rises = (
+            np.where(bounded, self.upper, 0).astype(np.int64).astype(object) * denominator - falls
+        )
+        excess = self.row_sums(values) - self.right * denominator
+        wrong = np.where(self.inequality, -excess, abs(excess))
+        # Rows have units of their own, so all is first put over the largest.
+        fine = self.row_units.max()
+        breach = max(-falls.min() * fine, -rises[bounded].min(initial=0) * fine, 1)
+        breach = max(breach, (wrong * fine // self.row_units).max())
+        return (
+            _magnified(falls * fine, breach),
+            np.where(bounded, _magnified(rises * fine, breach), np.inf),
+            _magnified(excess * fine, breach * self.row_units),
+        )
 
     def _is_feasible(self, values: Integers, denominator: int, excess: Integers) -> bool:
         bounded = np.isfinite(self.upper)
