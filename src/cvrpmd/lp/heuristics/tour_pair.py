@@ -10,7 +10,7 @@ from cvrpmd.lp.kernels.arrays import Floats, Ints
 from cvrpmd.lp.pricing.block_lp import Setting
 from cvrpmd.records import Arc
 
-_LONGEST = 2  # a tour has at most this many times the clients of a typical one
+_LONGEST = 4  # a tour has at most this many times the clients of a typical one
 
 
 class TourPair:
