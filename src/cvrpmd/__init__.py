@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from cvrpmd.exact import exact_optimum, solve_exactly
     from cvrpmd.formats import read_instance, read_solution
     from cvrpmd.instance import Instance
+    from cvrpmd.isolation.worker import isolated
     from cvrpmd.proofs import best_constants, prove
     from cvrpmd.run import Run
     from cvrpmd.running.functions import Stages
@@ -35,6 +36,7 @@ else:
         "exact": ("exact_optimum", "solve_exactly"),
         "formats": ("read_instance", "read_solution"),
         "instance": ("Instance",),
+        "isolation.worker": ("isolated",),
         "proofs": ("best_constants", "prove"),
         "run": ("Run",),
         "running.functions": ("Stages",),
@@ -74,6 +76,7 @@ __all__ = [
     "compare",
     "exact_optimum",
     "example",
+    "isolated",
     "prove",
     "read_instance",
     "read_solution",

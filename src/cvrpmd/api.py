@@ -28,6 +28,7 @@ from cvrpmd.report.terminal import failure_text, verdict_text
 from cvrpmd.run import GIVEN, POLISHED, Run
 from cvrpmd.running.bench import with_solution
 from cvrpmd.running.functions import OURS, Stages
+from cvrpmd.running.guard import DEFAULT_TIME_LIMIT, Guard, patience_for
 from cvrpmd.setting import AlgorithmLike, case_for, require
 from cvrpmd.solution import Solution, Tour
 from cvrpmd.verdict import Verdict
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
 
 NamedTours: TypeAlias = Iterable[tuple[NodeId, Iterable[NodeId]]]
 
-DEFAULT_TIME_LIMIT = 300
 _CHECKED_BY_SOLVE = select(["lp", "tours.feasible", "tours.bound", "stages"])
 _CHECKED_BY_SOLVE |= select(name for a in ALGORITHMS.values() if a.bound for name in a.bound.proofs)
 
@@ -105,7 +105,7 @@ def solve(
             By default it is the paper's, and ``"best"`` where demands are unequal.
         seed: The same seed gives the same tours, unless a time limit cuts the work short.
         time_limit: Seconds for the LP. At the limit its best solution so far is rounded, and the
-            guarantee grows by the LP's gap.
+            guarantee grows by the LP's gap. Each call of your own code may take as long.
         polish: Seconds for PyVRP to improve the tours. They never get dearer.
         stages: Functions to use in place of ours.
         progress: Called with the LP's value and bound as they close in.
@@ -116,12 +116,14 @@ def solve(
         StageError: A stage raised, or its tours or its bound failed their exact check.
     """
     case, stages = case_for(instance, algorithm, constants, seed, stages, ratio)
-    run = _run(case, stages, time_limit, polish, progress, stop)
-    result = _result(judge(run, only=_CHECKED_BY_SOLVE))
-    if result.errors:
-        raise UndecidedError(f"{result.errors[0].id} was not judged: {result.errors[0].reason}")
+    guard = _guard(instance, time_limit)
+    with guard.running(bool(stages.replaced())):
+        run = _run(case, stages, guard, time_limit, polish, progress, stop)
+        result = _result(judge(run, only=_CHECKED_BY_SOLVE, made_here=True))
     if result.failures:
         raise StageError(" ".join(failure_text(result.failures[0], instance).split()))
+    if result.errors:
+        raise UndecidedError(f"{result.errors[0].id} was not judged: {result.errors[0].reason}")
     return result
 
 
@@ -157,17 +159,20 @@ def verify(
     started, own = monotonic(), gathered(claims)
     case, stages = case_for(instance, algorithm, constants, seed, stages, ratio)
     given = None if solution is None else _solution(instance, solution)
-    run = _run(case, stages, time_limit, polish, progress, stop)
-    no_optimum = NO_OPTIMUM
-    if exact and within_limit(instance):
-        try:
-            seconds = started + time_limit + polish - monotonic()
-            run = replace(run, optimum=_optimum(run.instance, seconds, stop))
-        except UndecidedError as error:
-            no_optimum = f"there is no exact optimum ({error})"
-    if given is not None:
-        run = replace(run, solutions=frozendict({**run.solutions, GIVEN: given}))
-    verdict = judge(run, claims=own, guarantees=guarantees)
+    guard, no_optimum = _guard(instance, time_limit), NO_OPTIMUM
+    with guard.running(bool(stages.replaced() or own)):
+        run = _run(case, stages, guard, time_limit, polish, progress, stop)
+        if exact and within_limit(instance):
+            try:
+                seconds = started + time_limit + polish - monotonic()
+                run = replace(run, optimum=_optimum(run.instance, seconds, stop))
+            except UndecidedError as error:
+                no_optimum = f"there is no exact optimum ({error})"
+        if given is not None:
+            run = replace(run, solutions=frozendict({**run.solutions, GIVEN: given}))
+        verdict = judge(
+            run, claims=own, guarantees=guarantees, watch=guard.watch, made_here=given is None
+        )
     explained = (
         replace(result, reason=no_optimum) if result.reason == NO_OPTIMUM else result
         for result in verdict.claims
@@ -192,7 +197,16 @@ def check(
     if instance is not None:
         require(instance, Instance, "instance")
     run = saved if isinstance(saved, Run) else load_run(saved)
-    verdict = judge(run, claims=claims, guarantees=guarantees, from_file=True, instance=instance)
+    guard, own = _guard(run.instance, DEFAULT_TIME_LIMIT), gathered(claims)
+    with guard.running(bool(own)):
+        verdict = judge(
+            run,
+            claims=own,
+            guarantees=guarantees,
+            from_file=True,
+            instance=instance,
+            watch=guard.watch,
+        )
     return _result(verdict)
 
 
@@ -209,16 +223,21 @@ def check_solution(instance: Instance, solution: Solution | NamedTours) -> Resul
     return _result(judge(run, only=["tours.feasible"]))
 
 
+def _guard(instance: Instance, time_limit: float) -> Guard:
+    if not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be at least 0 seconds, not {time_limit}")
+    return Guard(patience_for(len(instance.clients), time_limit))
+
+
 def _run(
     case: Run,
     stages: Stages,
+    guard: Guard,
     time_limit: float,
     polish: float,
     progress: "Callable[[Progress], None] | None",
     stop: Callable[[], bool] | None,
 ) -> Run:
-    if not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InputError(f"the time limit must be at least 0 seconds, not {time_limit}")
     if not (isinstance(polish, Real) and 0 <= polish < inf):
         raise InputError(f"the time to polish must be finite and at least 0 seconds, not {polish}")
     if polish:
@@ -231,7 +250,8 @@ def _run(
             if progress:
                 progress(state)
 
-    run = complete(case, stages, time_limit=time_limit, progress=progress and report, stop=stop)
+    options = {"time_limit": time_limit, "progress": progress and report, "stop": stop}
+    run = complete(case, stages, watch=guard.watch, until=None, **options)
     if polish and run.solution and not run.by_matching and judge(run, only=_CHECKED_BY_SOLVE):
         better = polishing.polish(run.instance, run.solution, polish, run.seed, stop)
         run = with_solution(run, POLISHED, better)
@@ -251,7 +271,7 @@ def _optimum(instance: Instance, seconds: float, stop: Callable[[], bool] | None
 
 
 def _result(verdict: Verdict) -> Result:
-    return Result(verdict.run, verdict.claims, verdict.from_file, verdict.guarantees_only)
+    return Result(**vars(verdict))
 
 
 def _solution(instance: Instance, tours: Solution | NamedTours) -> Solution:

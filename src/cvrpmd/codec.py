@@ -27,7 +27,7 @@ from cvrpmd.rationals import fraction_text
 from cvrpmd.records import AlgorithmRecord
 from cvrpmd.source import Numbers, as_json
 
-VERSION = 3
+VERSION = 4
 """The latest version of any record, and so that of campaign folders, which hold them all."""
 
 MAX_DIGITS = 100_000

@@ -9,15 +9,17 @@ from functools import cached_property
 
 from cvrpmd.algorithms.catalogue import FAULTS, PARTS, scope_of
 from cvrpmd.claims.evidence import Evidence
-from cvrpmd.claims.language import Claim, SkipError
+from cvrpmd.claims.language import Claim, MalformedError, SkipError
 from cvrpmd.claims.scope import Part, Scope
 from cvrpmd.errors import InputError
 from cvrpmd.instance import Instance
-from cvrpmd.own_claims import OwnClaims, concerns, drawing_of, gathered, yielded
-from cvrpmd.run import Run
+from cvrpmd.own_claims import OwnClaims, SlipError, concerns, drawing_of, gathered, yielded
+from cvrpmd.run import Ending, Run
 from cvrpmd.running.bench import Watch, unwatched
-from cvrpmd.running.guests import described, private_copy
-from cvrpmd.verdict import ClaimResult, Inequality, Status, Verdict
+from cvrpmd.running.guard import AssumeError
+from cvrpmd.running.guests import described, ending_of, private_copy
+from cvrpmd.verdict import BUILT, NOT_GIVEN, YOURS, ClaimResult, Inequality, Status, Verdict
+from cvrpmd.words import listed
 
 CLAIMS: tuple[Claim, ...] = tuple(claim for part in PARTS for claim in part.claims)
 """Every claim of ours, in the order of the stages."""
@@ -25,7 +27,9 @@ CLAIMS: tuple[Claim, ...] = tuple(claim for part in PARTS for claim in part.clai
 PART_OF = {claim.id: part for part in PARTS for claim in part.claims}
 
 _AT_MOST_OPT = "at the greatest possible opt; the others give the same verdict"
+_LEFT_OUT = "only guarantees are judged, and this is a claim on the method"
 _MALFORMED = (LookupError, ValueError, ArithmeticError)
+_FROM_THE_LP = {"lp", "lp_value", "delta", "run", "evidence"}
 
 
 def select(patterns: Iterable[str], claims: OwnClaims = ()) -> frozenset[str]:
@@ -59,6 +63,7 @@ def judge(
     from_file: bool = False,
     instance: Instance | None = None,
     watch: Watch = unwatched,
+    made_here: bool = False,
 ) -> Verdict:
     """The result of every claim that concerns the run, or of ``only`` those. No solver is used.
 
@@ -71,21 +76,41 @@ def judge(
         from_file: Whether the run was loaded, so that even a test case's input is in doubt.
         instance: The instance that the run should be about.
         watch: Entered around each call of a user's claim.
+        made_here: Whether the run comes straight from the stages, so that only a user's stage can
+            have left a malformed record.
     """
     own = {claim.id: claim for claim in gathered(claims)}
     if own:
         run = replace(run, own_claims=tuple(dict.fromkeys([*run.own_claims, *own])))
     scope = scope_of(run, from_file=from_file, compared=instance is not None)
-    sitting = _Sitting(Evidence(run, scope, instance), watch)
-    results = [
-        sitting.hear(claim, part, own=claim.id in own)
-        for claim, part in _agenda(scope, own)
-        if (only is None or claim.id in only) and not (guarantees and claim.kind == "method")
-    ]
+    is_trusted = made_here and not run.replaced
+    sitting = _Sitting(Evidence(run, scope, instance), watch, is_trusted=is_trusted)
+    token = BUILT.set(None)  # a user's claim may call the judge, and need not yield what ours build
+    try:
+        results = [
+            sitting.hear(claim, part, own=claim.id in own)
+            for claim, part in _agenda(scope, own)
+            if (only is None or claim.id in only) and not (guarantees and claim.kind == "method")
+        ]
+    finally:
+        BUILT.reset(token)
+    warnings = tuple(_warnings(run, [own[r.id] for r in results if r.own and r.is_judged]))
     if only is None:
+        on_method = (claim for claim in own.values() if guarantees and claim.kind == "method")
+        results += (replace(_result(c, "skipped", reason=_LEFT_OUT), own=True) for c in on_method)
         absent = [name for name in run.own_claims if name not in own and name not in PART_OF]
         results += map(_not_given, absent)
-    return Verdict(run, tuple(results), from_file, guarantees)
+    return Verdict(run, tuple(results), from_file, guarantees, warnings)
+
+
+def _warnings(run: Run, judged: Iterable[Claim]) -> Iterator[str]:
+    """Our claims hold for any feasible solution of the LP, but a user's may mean the optimum."""
+    on_the_lp = [claim.id for claim in judged if _FROM_THE_LP.intersection(claim.needs)]
+    if on_the_lp and run.start == "lp" and run.lp and not run.lp.optimal:
+        yield (
+            f"the LP was not solved to its optimum, so {listed(on_the_lp)} saw an lp_value that "
+            "may be too high: allow more time"
+        )
 
 
 def _agenda(scope: Scope, own: dict[str, Claim]) -> Iterator[tuple[Claim, Part | None]]:
@@ -101,15 +126,14 @@ def _agenda(scope: Scope, own: dict[str, Claim]) -> Iterator[tuple[Claim, Part |
 
 
 def _not_given(claim_id: str) -> ClaimResult:
-    reason = "a saved run never loads code, and --claims does not give these claims again"
-    return ClaimResult(claim_id, "A user's claim", "yours", "skipped", reason=reason, own=True)
+    return ClaimResult(claim_id, "A user's claim", YOURS, "skipped", reason=NOT_GIVEN, own=True)
 
 
 class _Sitting:
     """Hears the claims on one run in turn, and remembers which records they found unfit."""
 
-    def __init__(self, evidence: Evidence, watch: Watch) -> None:
-        self.evidence, self.watch = evidence, watch
+    def __init__(self, evidence: Evidence, watch: Watch, *, is_trusted: bool) -> None:
+        self.evidence, self.watch, self.is_trusted = evidence, watch, is_trusted
         self.run, self.scope = evidence.run, evidence.scope
         self.blocked = ""
         self.departed: dict[str, str] = {}  # for each stage that has no record of the paper's form
@@ -121,6 +145,8 @@ class _Sitting:
             result = self._own(claim) if own else self._ours(claim)
         if own:
             result = replace(result, own=True, replaces=claim.id in PART_OF)
+        elif part is FAULTS and self.run.fault:
+            result = _by_its_ending(result, self.run.fault.ending)
         if result.status != "fails":
             return result
         changed = set(part.stages if part else self.run.replaced).intersection(self.run.replaced)
@@ -150,13 +176,26 @@ class _Sitting:
                 checks.append(check)
         except SkipError as skipped:
             return _result(claim, "skipped", reason=str(skipped))
-        except _MALFORMED as error:
-            if all(check.holds for check in checks):
-                cause = error if isinstance(error, ValueError) else repr(error)
-                return _result(claim, "fails", reason=f"the record is malformed: {cause}")
         except (ImportError, OSError, MemoryError) as error:
             return _result(claim, "error", reason=f"the machine failed it: {described(error)}")
+        except Exception as error:
+            if all(check.holds for check in checks):
+                return self._raised(claim, error)
         return _weighed(claim, checks)
+
+    def _raised(self, claim: Claim, error: Exception) -> ClaimResult:
+        """A claim of ours may trip over a malformed record. Otherwise the slip is our own."""
+        is_foreign = isinstance(error, _MALFORMED) and not self.is_trusted
+        if isinstance(error, MalformedError) or (is_foreign and (claim.gate or self._is_unfit)):
+            cause = error if isinstance(error, ValueError) else repr(error)
+            return _result(claim, "fails", reason=f"the record is malformed: {cause}")
+        return _result(claim, "error", reason=f"our own code raised {described(error)}")
+
+    @cached_property
+    def _is_unfit(self) -> bool:
+        """Whether a claim on the form of the records fails, even one that was not asked for."""
+        gates = (claim for part in self.scope.parts for claim in part.claims if claim.gate)
+        return any(self._ours(gate).status == "fails" for gate in gates)
 
     def _own(self, claim: Claim) -> ClaimResult:
         """With no optimum at hand, a claim on it is still decided if all possible values agree."""
@@ -177,11 +216,16 @@ class _Sitting:
             return _result(claim, "skipped", reason=f"a record is malformed: {error}")
         try:
             with self.watch(f"the claim {claim.id}"):
-                checks = yielded(claim.check(*arguments))
+                checks = yielded(claim, arguments)
         except SkipError as skipped:
             return _result(claim, "skipped", reason=str(skipped))
+        except AssumeError:
+            return _result(claim, "skipped", reason="it assumes something that is false here")
+        except SlipError as slip:
+            return _result(claim, "error", reason=str(slip))
         except (Exception, SystemExit) as error:
-            return _result(claim, "error", reason=f"the claim itself raised {described(error)}")
+            reason = f"the claim itself failed with {described(error)}"
+            return replace(_result(claim, "error", reason=reason), ending=ending_of(error))
         return _weighed(claim, checks)
 
     def _argument(self, name: str) -> object:
@@ -198,6 +242,13 @@ class _Sitting:
     @cached_property
     def _scratch(self) -> Instance:
         return private_copy(self.run.instance)
+
+
+def _by_its_ending(result: ClaimResult, ending: Ending) -> ClaimResult:
+    """A stage that was only slow, or whose process died, has not been shown to be wrong."""
+    if ending in ("slow", "died") and result.closest:
+        result = replace(result, status="error", closest=None, reason=result.closest.where)
+    return replace(result, ending=ending)
 
 
 def _noted(result: ClaimResult, note: str) -> ClaimResult:

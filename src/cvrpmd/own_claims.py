@@ -13,7 +13,7 @@ from cvrpmd.claims.language import Claim
 from cvrpmd.claims.scope import Scope
 from cvrpmd.errors import InputError
 from cvrpmd.run import STAGES, Run, StageName
-from cvrpmd.verdict import Inequality
+from cvrpmd.verdict import BUILT, Inequality
 
 OwnClaims: TypeAlias = Claim | ModuleType | Iterable[Claim | ModuleType]
 
@@ -80,18 +80,36 @@ def drawing_of(claim: Claim) -> str:
     return ["tours", *(part.drawing for part in PARTS if records.intersection(part.records))][-1]
 
 
-def yielded(returned: object) -> list[Inequality]:
-    """The comparisons that a user's function made. Anything else is a mistake in the claim."""
-    if isinstance(returned, Inequality):
-        returned = [returned]
-    items = list(returned) if isinstance(returned, Iterable) else [returned]
-    checks = []
-    for item in items:
-        if not isinstance(item, Inequality):
-            raise TypeError(
-                f"a claim yields at_most(...), costs_at_most(...) or equal(...), not {item!r:.40}"
-            )
-        if not all(isinstance(node, Integral) for node in item.nodes):
-            raise TypeError(f"nodes are positions, not {set(item.nodes)!r:.40}")
-        checks.append(replace(item, nodes=frozenset(map(int, item.nodes))))
-    return checks
+class SlipError(Exception):
+    """A claim is written in a way that could let a false statement pass."""
+
+
+def yielded(claim: Claim, arguments: Iterable[object]) -> list[Inequality]:
+    """Run a user's claim for its comparisons. It must yield each that it builds, and no more."""
+    built: list[tuple[Inequality, str]] = []
+    token = BUILT.set(built)
+    try:
+        returned = claim.check(*arguments)
+        items = list(returned) if isinstance(returned, Iterable) else [returned]
+    finally:
+        BUILT.reset(token)
+    # By value, since a claim may yield a copy of a comparison with other words.
+    given = {_sides(item) for item in items if isinstance(item, Inequality)}
+    for check, line in built:
+        if _sides(check) not in given:
+            raise SlipError(f"a comparison is built and never yielded ({line})")
+    return [_checked(item) for item in items]
+
+
+def _sides(check: Inequality) -> tuple[object, ...]:
+    return check.lhs.as_integer_ratio(), check.relation, check.rhs.as_integer_ratio()
+
+
+def _checked(item: object) -> Inequality:
+    if not isinstance(item, Inequality):
+        raise TypeError(
+            f"a claim yields at_most(...), costs_at_most(...) or equal(...), not {item!r:.40}"
+        )
+    if not all(isinstance(node, Integral) for node in item.nodes):
+        raise TypeError(f"nodes are positions, not {set(item.nodes)!r:.40}")
+    return replace(item, nodes=frozenset(map(int, item.nodes)))

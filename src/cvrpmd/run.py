@@ -36,6 +36,11 @@ CallName: TypeAlias = Literal[StageName, "algorithm"]
 
 STAGES: tuple[StageName, ...] = get_args(StageName)
 
+Ending: TypeAlias = Literal["raised", "hung", "slow", "died"]
+"""How a call failed to return. A function ``"hung"`` if it took too long on a small case, which is
+its fault. That it was ``"slow"`` on another case, or that its process ``"died"``, decides nothing.
+"""
+
 POLISHED = "polished"
 GIVEN = "given"
 """The name, among a run's solutions, of one that another solver made."""
@@ -54,6 +59,7 @@ class Fault:
     stage: CallName
     message: str
     given: str = ""
+    ending: Ending = field(default="raised", metadata={"since": 4})
 
 
 @dataclass(frozen=True, repr=False)

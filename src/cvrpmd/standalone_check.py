@@ -99,8 +99,12 @@ def mapping(pairs: Any) -> dict[Any, Any]:
 
 def read_run(path: str) -> dict[str, Any]:
     run: dict[str, Any] = json.loads(Path(path).read_bytes(), object_pairs_hook=mapping)
-    if typed(run, dict).get("format") != "cvrpmd-run" or typed(run["version"], int) not in (1, 2):
-        raise ValueError("this is not a saved run of version 1 or 2")
+    if typed(run, dict).get("format") != "cvrpmd-run" or typed(run["version"], int) not in (
+        1,
+        2,
+        4,
+    ):
+        raise ValueError("this is not a saved run of version 1, 2 or 4")
     return run
 
 

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
+from cvrpmd.decision import Decision, Grounds, decide
 from cvrpmd.instance import Node
-from cvrpmd.run import Run
+from cvrpmd.run import Ending, Run
+from cvrpmd.words import listed
 
 Status: TypeAlias = Literal["holds", "fails", "vacuous", "skipped", "error"]
 Kind: TypeAlias = Literal["guarantee", "method"]
 Relation: TypeAlias = Literal["<=", "=="]
+
+YOURS = "yours"
+UNKNOWN_LAW = (
+    "the stage paths is not known to toss independent coins, and its outcomes could not be listed"
+)
+NOT_GIVEN = "a saved run never loads code, and --claims does not give these claims again"
+
+BUILT: ContextVar[list[tuple[Inequality, str]] | None] = ContextVar("built", default=None)
+"""While a user's claim runs: each comparison that it builds, with the line that does so."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,11 @@ class Inequality:
         room = right - left if self.relation == "<=" else -abs(right - left)
         return Fraction(room, max(abs(left), abs(right)) or 1)
 
+    def __bool__(self) -> bool:
+        if BUILT.get() is not None:
+            raise TypeError("a comparison is used as a truth value, but it must be yielded")
+        return True
+
     def as_integers(self) -> tuple[int, int]:
         """Both sides times one positive number. These compare far faster than fractions."""
         (left, below), (right, under) = self.lhs.as_integer_ratio(), self.rhs.as_integer_ratio()
@@ -74,6 +91,7 @@ class ClaimResult:
         own: Whether a user wrote the claim.
         replaces: Whether that claim stands in the place of our claim with the same id.
         drawing: The drawing on which a failure is best seen.
+        ending: How the user's stage or claim ended, if this result is that it did not return.
     """
 
     id: str
@@ -88,6 +106,24 @@ class ClaimResult:
     own: bool = False
     replaces: bool = False
     drawing: str = field(default="tours", repr=False)
+    ending: Ending | None = field(default=None, repr=False, metadata={"since": 4})
+
+    @property
+    def is_judged(self) -> bool:
+        """Whether it made a comparison, or failed."""
+        return self.status in ("holds", "fails")
+
+    @property
+    def doubt(self) -> str:
+        """For a claim with the status ``"error"``: what happened, and what to do."""
+        who = "your stage" if self.id == "stages.return" else self.id
+        if self.ending == "died":
+            return f"{who} ended its process, on the input shown: run it there with a debugger"
+        if self.ending in ("slow", "hung"):
+            return f"{who} was still running when time was up: see if it ends, or allow more time"
+        if self.own:
+            return f"{who} raised an error, which is no fault of a stage: mend the claim"
+        return f"our claim {who} could not be judged, which is no fault of yours: see its cause"
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,12 +132,14 @@ class Verdict:
 
     ``from_file`` says that the run was loaded, so that nothing is known of the code that made it.
     ``guarantees_only`` says that the claims on the paper's method were left out.
+    ``warnings`` are what a reader must know beside the outcome.
     """
 
     run: Run
     claims: tuple[ClaimResult, ...]
     from_file: bool = field(default=False, compare=False)
     guarantees_only: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def failures(self) -> tuple[ClaimResult, ...]:
@@ -120,13 +158,39 @@ class Verdict:
 
     @property
     def errors(self) -> tuple[ClaimResult, ...]:
-        """The claims whose own code raised. They are neither true nor false."""
+        """The claims that could not be run to their end. They are neither true nor false."""
         return tuple(result for result in self.claims if result.status == "error")
 
     @property
+    def is_untraced(self) -> bool:
+        """Whether a claim was skipped because a user's sampling could not be traced."""
+        return any(result.reason == UNKNOWN_LAW for result in self.claims)
+
+    @property
+    def grounds(self) -> Grounds:
+        """What the decision rests on."""
+        # A claimed ratio is the user's claim too. Those that a file only lists are not asked for.
+        named = (r for r in self.claims if (r.own or r.source == YOURS) and r.reason != NOT_GIVEN)
+        return Grounds(
+            refuted=bool(self.refutations),
+            departs=bool(self.departures),
+            errors=tuple(result.doubt for result in self.errors),
+            judged=frozenset(result.id for result in self.claims if result.is_judged),
+            own=tuple(result.id for result in named),
+            on_one_instance=True,
+            sampled=int("paths" in self.run.replaced),
+            untraced=int(self.is_untraced),
+        )
+
+    @property
+    def decision(self) -> Decision:
+        """Whether it holds, fails or is undecided, and why."""
+        return decide(self.grounds)
+
+    @property
     def holds(self) -> bool:
-        """Whether no claim fails or raises."""
-        return not (self.failures or self.errors)
+        """Whether it passes: no claim fails, and what had to be judged was."""
+        return bool(self.decision)
 
     def __bool__(self) -> bool:
         return self.holds
@@ -141,5 +205,5 @@ class Verdict:
         raise KeyError(claim_id)
 
     def __repr__(self) -> str:
-        failed = ", ".join(result.id for result in self.failures) or "none"
-        return f"<Verdict on {len(self.claims)} claims; failing: {failed}>"
+        failed = listed(result.id for result in self.failures) or "none"
+        return f"<Verdict on {len(self.claims)} claims: {self.decision.outcome}; failing: {failed}>"

@@ -9,11 +9,11 @@ import time
 from pathlib import Path
 
 import pytest
+from cvrpmd.search.fingerprint import first_fingerprints
 
 from cvrpmd import PRINTED, Stages, codec
 from cvrpmd.errors import InputError
 from cvrpmd.search import journal
-from cvrpmd.search.fingerprint import first_fingerprints
 from cvrpmd.testing import falsify
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")

@@ -30,6 +30,7 @@ _TOURS = Part(tours, records=("solution", "bound"))
 _ON_REQUEST = {POLISHED: Part(polished), GIVEN: Part(given, drawing=GIVEN)}
 _OPTIMUM = Part(optimum)
 FAULTS = Part(faults)
+ON_ANY_TOURS = (_TOURS, _OPTIMUM)
 
 PARTS = tuple(
     dict.fromkeys(
@@ -110,7 +111,7 @@ def scope_of(run: Run, *, from_file: bool = False, compared: bool = False) -> Sc
             for member in algorithm.each
             if member.has_answer
         }
-        due.update([_TOURS, _OPTIMUM], (_ON_REQUEST[n] for n in run.solutions if n in _ON_REQUEST))
+        due.update(ON_ANY_TOURS, (_ON_REQUEST[n] for n in run.solutions if n in _ON_REQUEST))
         due.update([RATIO] * (run.ratio is not None), [_CASE_INPUT] * bool(from_file and inputs))
     return Scope(
         parts=tuple(part for part in PARTS if part in due),

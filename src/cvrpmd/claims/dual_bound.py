@@ -9,6 +9,7 @@ from math import lcm
 
 import numpy as np
 
+from cvrpmd.claims.language import MalformedError
 from cvrpmd.duals import BlockDuals, Duals
 from cvrpmd.instance import Instance, Node
 
@@ -127,4 +128,4 @@ def _check_form(block: BlockDuals, allowed: set[Node]) -> None:
 
 def _require(condition: bool, fault: str) -> None:
     if not condition:
-        raise ValueError(f"malformed duals: {fault}")
+        raise MalformedError(f"malformed duals: {fault}")

@@ -15,12 +15,9 @@ from cvrpmd.claims.scope import Scope
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Tree
 from cvrpmd.run import Run, StageName
+from cvrpmd.verdict import UNKNOWN_LAW
 
 _Record = TypeVar("_Record")
-
-UNKNOWN_LAW = (
-    "the stage paths is not known to toss independent coins, and its outcomes could not be listed"
-)
 
 
 class Need(NamedTuple):

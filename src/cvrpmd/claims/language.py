@@ -6,24 +6,31 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import lru_cache
-from inspect import signature
+from inspect import currentframe, signature
 from numbers import Integral
+from os import sep
+from os.path import basename
+from pathlib import PurePath
 from typing import Any, TypeAlias
 
 from cvrpmd.errors import InputError
 from cvrpmd.instance import Instance, Node
 from cvrpmd.run import StageName, require_stage
-from cvrpmd.verdict import Inequality, Kind, Relation
+from cvrpmd.verdict import BUILT, YOURS, Inequality, Kind, Relation
 
 Checks: TypeAlias = Iterator[Inequality]
 Exact: TypeAlias = int | Fraction
 
 OURS = "ours"
-YOURS = "yours"
+_PACKAGE_FOLDER = f"{PurePath(__file__).parents[1]}{sep}"
 
 
 class SkipError(Exception):
     """Raised by a claim that cannot be judged on this run, with the reason."""
+
+
+class MalformedError(ValueError):
+    """Raised by a claim of ours about a record that makes no sense. The claim then fails."""
 
 
 @dataclass(frozen=True)
@@ -131,7 +138,18 @@ def _compared(
 ) -> Inequality:
     if not isinstance(where, str):
         raise TypeError(f"`where` is text, not {where!r:.40}; pass nodes as nodes=...")
-    return Inequality(_side(lhs), relation, _side(rhs), where, frozenset(nodes), is_cost)
+    check = Inequality(_side(lhs), relation, _side(rhs), where, frozenset(nodes), is_cost)
+    if (built := BUILT.get()) is not None:
+        built.append((check, _callers_line()))
+    return check
+
+
+def _callers_line() -> str:
+    """The innermost line outside this package that is being run."""
+    frame = currentframe()
+    while frame and frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+        frame = frame.f_back
+    return f"{basename(frame.f_code.co_filename)}, line {frame.f_lineno}" if frame else ""  # noqa: PTH119
 
 
 _whole = lru_cache(maxsize=4096)(Fraction)

@@ -1,9 +1,7 @@
 """From parsed options to library calls and an exit status."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from fractions import Fraction
 from functools import partial
 from importlib import import_module
@@ -13,11 +11,12 @@ from cvrpmd import api, formats
 from cvrpmd.cli.console import lp_progress, notice, wants_colour, working
 from cvrpmd.cli.inputs import constants_from, file_options, instance_from
 from cvrpmd.cli.outputs import deliver
-from cvrpmd.cli.status import FALSE_CLAIM, HOLDS, UNDECIDED
+from cvrpmd.cli.plugged import plugged
+from cvrpmd.cli.status import HOLDS, STATUS_OF
 from cvrpmd.errors import InputError
-from cvrpmd.formats.saved_run import is_saved_run
+from cvrpmd.formats.saved_run import is_saved_run, load_run
 from cvrpmd.instance import Instance
-from cvrpmd.plugins import load_algorithm, load_claims, load_stages
+from cvrpmd.plugins import Plugins
 from cvrpmd.report import terminal
 from cvrpmd.report.document import optimum_document
 from cvrpmd.report.facts import cost_text
@@ -45,11 +44,9 @@ def _solve(options: Namespace) -> int:
 def _verify(options: Namespace) -> int:
     instance = instance_from(options, options.file)
     given = formats.read_solution(instance, options.solution) if options.solution else None
-    with redirect_stdout(sys.stderr):
-        claims = load_claims(options.claims)
-    judging = {"claims": claims, "guarantees": options.guarantees, "exact": not options.no_exact}
+    judging = {"guarantees": options.guarantees, "exact": not options.no_exact}
     result = _solved(api.verify, instance, options, solution=given, **judging)
-    if result.failures and not options.save:
+    if (result.failures or result.errors) and not options.save:
         notice("--save FILE keeps this run with each stage's input, and --report draws it")
     return _deliver(result, partial(_verdict_text, options), options)
 
@@ -87,11 +84,7 @@ def _check(options: Namespace) -> int:
         if (options.capacity or file_options(options)) and not reference:
             raise InputError("a saved run fixes its own capacity and distances, and its depots")
         instance = instance_from(options, reference) if reference else None
-        with redirect_stdout(sys.stderr):
-            claims = load_claims(options.claims)
-            result = api.check(
-                saved, instance=instance, claims=claims, guarantees=options.guarantees
-            )
+        result = plugged(_checked, options, saved=load_run(saved), instance=instance)
         return _deliver(result, partial(_verdict_text, options), options)
     if options.claims or options.guarantees:
         raise InputError("--claims and --guarantees go with a saved run, not with tours")
@@ -106,6 +99,11 @@ def _check(options: Namespace) -> int:
     return _deliver(result, terminal.feasibility_text, options)
 
 
+def _checked(options: Namespace, plugins: Plugins, **further: Any) -> api.Result:
+    claims = plugins.claims(options.claims)
+    return api.check(claims=claims, guarantees=options.guarantees, **further)
+
+
 def _agrees(stated: Fraction, cost: Fraction) -> bool:
     """Whether a file's cost is ours, to the digits that we show or the decimals that it gives."""
     return short(stated) == short(cost) or any(stated == round(cost, at) for at in range(2, 7))
@@ -115,25 +113,30 @@ def _solved(
     function: Callable[..., api.Result], instance: Instance, options: Namespace, **extra: Any
 ) -> api.Result:
     with working("rounding the best solution so far") as stop, lp_progress(instance) as progress:
-        return function(
-            instance,
-            algorithm=options.algorithm and load_algorithm(options.algorithm),
-            ratio=options.ratio,
-            constants=constants_from(options),
-            seed=options.seed,
-            time_limit=options.time_limit,
-            polish=options.polish,
-            stages=load_stages(options.stage),
-            progress=progress,
-            stop=stop,
-            **extra,
-        )
+        work = partial(_run, function, instance=instance, constants=constants_from(options))
+        return plugged(work, options, progress=progress, stop=stop, **extra)
+
+
+def _run(
+    function: Callable[..., api.Result], options: Namespace, plugins: Plugins, **further: Any
+) -> api.Result:
+    if options.command == "verify":
+        further["claims"] = plugins.claims(options.claims)
+    return function(
+        algorithm=plugins.algorithm(options.algorithm),
+        ratio=options.ratio,
+        seed=options.seed,
+        time_limit=options.time_limit,
+        polish=options.polish,
+        stages=plugins.stages(options.stage),
+        **further,
+    )
 
 
 def _deliver(result: api.Result, text: Callable[[api.Result], str], options: Namespace) -> int:
     return deliver(
         options,
-        FALSE_CLAIM if result.failures else UNDECIDED if result.errors else HOLDS,
+        STATUS_OF[result.decision.outcome],
         partial(text, result),
         result.as_json,
         save=result.save,

@@ -5,10 +5,12 @@ import sys
 import traceback
 
 from cvrpmd.cli.signals import Interrupt
+from cvrpmd.decision import Outcome
 from cvrpmd.errors import InputError, StageError, UndecidedError
 from cvrpmd.formats.text import printable
 
 HOLDS, FALSE_CLAIM, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+STATUS_OF: dict[Outcome, int] = {"holds": HOLDS, "fails": FALSE_CLAIM, "undecided": UNDECIDED}
 READER_GONE = 141  # what a shell reports of a program that SIGPIPE ended
 _SIGNALLED = 128
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import count
 from math import inf
 from numbers import Real
@@ -18,7 +19,8 @@ from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.comparing.comparison import Comparison
 from cvrpmd.comparing.tally import Match, Shift
 from cvrpmd.constants import PAPER, Constants
-from cvrpmd.errors import InputError
+from cvrpmd.decision import Grounds
+from cvrpmd.errors import InputError, UndecidedError
 from cvrpmd.instance import Instance
 from cvrpmd.judging import judge
 from cvrpmd.own_claims import OwnClaims, gathered
@@ -27,13 +29,15 @@ from cvrpmd.report.facts import describe_algorithm
 from cvrpmd.report.tables import least_slack
 from cvrpmd.run import Run
 from cvrpmd.running.functions import OURS, Stages
+from cvrpmd.running.guard import Guard, OverError, patience_for
 from cvrpmd.search.families import FAMILIES, NOWHERE, Case, Family, as_run
 from cvrpmd.search.feeding import feed
+from cvrpmd.search.plan import guarantees_of
+from cvrpmd.search.results import Totals
 from cvrpmd.search.sizes import Sizes
-from cvrpmd.search.trial import timed_out
-from cvrpmd.search.watchdog import OverError, Watchdog
+from cvrpmd.search.trial import TOO_SLOW, cut_short, set_patience
 from cvrpmd.setting import AlgorithmLike, case_for, chosen, require, whole_seed
-from cvrpmd.verdict import Verdict
+from cvrpmd.verdict import UNKNOWN_LAW, Verdict
 
 DEFAULT_EXAMPLES = 500
 DEFAULT_SEEDS = 10
@@ -90,9 +94,9 @@ def compare(
 
     deadline = monotonic() + time_limit
     contest = _Contest(change, before, claims, deadline, progress, stop or (lambda: False))
-    with suppress(OverError), contest.watchdog.running():
+    with suppress(OverError), contest.guard.running():
         if given:
-            contest.on_instances(given, examples, whole_seed(seed))
+            contest.on_instances(given, examples, whole_seed(seed), time_limit)
         else:
             contest.on_generated(examples or DEFAULT_EXAMPLES, whole_seed(seed), sizes)
     return contest.result()
@@ -113,6 +117,24 @@ class _Side:
         return describe_algorithm(run).replace("; seed 0", "")
 
 
+class _Broken:
+    """The cases on which one side went wrong."""
+
+    def __init__(self) -> None:
+        self.cases = 0
+        self.first: Verdict | None = None
+
+    def add(self, verdict: Verdict) -> None:
+        """Keep the smallest, and a refutation before any other."""
+        self.cases += 1
+        known = [verdict] if self.first is None else [self.first, verdict]
+        self.first = min(known, key=lambda v: (not v.refutations, len(v.run.instance.ids)))
+
+
+def _is_wrong(verdict: Verdict) -> bool:
+    return bool(verdict.refutations or verdict.errors)
+
+
 class _Contest:
     def __init__(
         self,
@@ -125,39 +147,57 @@ class _Contest:
     ) -> None:
         self.change, self.baseline, self.claims = change, baseline, gathered(claims)
         self.deadline, self.progress, self.stop = deadline, progress, stop
-        self.watchdog = Watchdog(self._is_over)
+        self.guard = Guard(deadline=deadline, stop=stop)
         self.matches: list[Match] = []
         self.slacks: defaultdict[str, list[tuple[Fraction, Fraction]]] = defaultdict(list)
-        self.played = self.broken = self.unmatched = 0
-        self.first_broken: Verdict | None = None
+        self.played = 0
+        self.totals = Totals()  # of the change
+        self.broken, self.baseline_broken = _Broken(), _Broken()
+        self.too_slow: float = inf  # the fewest clients on which a generated case was given up
+        self.remedy = ""
         self.worst: tuple[tuple[Fraction | float, int], Run] | None = None
 
-    def on_instances(self, instances: list[Instance], seeds: int | None, first: int) -> None:
+    def on_instances(
+        self, instances: list[Instance], seeds: int | None, first: int, time_limit: float
+    ) -> None:
         sides = self.change, self.baseline
         tosses = any(named(s.header.algorithm).is_random or s.stages.replaced() for s in sides)
-        self.watchdog.patience = inf
-        for instance in instances:
-            lp = None
-            for seed in range(first, first + (seeds or (DEFAULT_SEEDS if tosses else 1))):
-                case = Run(instance, seed=seed, lp=lp)
-                run = self._play(case)
-                lp = run.lp if self._shares_lp() else None
+        seeds = seeds or (DEFAULT_SEEDS if tosses else 1)
+        for number, instance in enumerate(instances):
+            case, played = Run(instance), self.played
+            set_patience(self.guard, case, None)
+            if not self.guard.is_small:
+                limit = None if time_limit == inf else time_limit
+                self.guard.patience = patience_for(len(instance.clients), limit)
+            try:
+                for seed in range(first, first + seeds):
+                    before, after = self._play(replace(case, seed=seed))
+                    self._score(before, after)
+                    if self._shares_lp():
+                        case = replace(case, lp=before.run.lp or after.run.lp)
+            except OverError:
+                unplayed = len(instances) - number - (self.played > played)
+                if unplayed and monotonic() > self.deadline:
+                    self._lose(seeds * unplayed, "time was up before every instance had its turn")
+                raise
 
     def on_generated(self, examples: int, seed: int, sizes: Sizes) -> None:
         families, seeds = self._families(), Random(seed)
 
-        def consume(drawn: Case) -> None:
+        def consume(family: Family, drawn: Case) -> None:
             case = as_run(drawn, replace(self.baseline.header, seed=seeds.getrandbits(32)))
             if self.played >= examples:
                 raise OverError
             if case and case.instance.clients and sizes.admit(case):
-                self._play(replace(case, solutions={}))
+                set_patience(self.guard, case, family)
+                self._try(replace(case, solutions={}))
 
         for number in count():
             if number > 20 * len(families) + examples:  # hardly any case fits the sizes
                 return
             family = families[number % len(families)]
-            feed(family, f"{seed}/{number}", _TURN, self.baseline.header.constants, sizes, consume)
+            constants = self.baseline.header.constants
+            feed(family, f"{seed}/{number}", _TURN, constants, sizes, partial(consume, family))
 
     def _families(self) -> list[Family]:
         """Those that both can run. Generated input for a later stage needs one algorithm."""
@@ -182,42 +222,66 @@ class _Contest:
     def _shares_lp(self) -> bool:
         return "lp" not in {*self.change.stages.replaced(), *self.baseline.stages.replaced()}
 
-    def _play(self, case: Run) -> Run:
-        """Run both on the case. A run is returned that has the LP, if either solved it."""
+    def _try(self, case: Run) -> None:
+        """Play a generated case, unless it is too large for the user's code or for a solver."""
+        clients = len(case.instance.clients)
+        if clients < self.too_slow:
+            try:
+                before, after = self._play(case)
+            except UndecidedError as error:
+                self._lose(1, str(error))
+                return
+            if self.guard.is_small or "slow" not in (cut_short(before), cut_short(after)):
+                self._score(before, after)
+                return
+            self.too_slow = clients
+        self._lose(1, TOO_SLOW.format(self.too_slow))
+
+    def _lose(self, cases: int, remedy: str) -> None:
+        self.played += cases
+        self.totals.lost += cases
+        self.remedy = remedy
+
+    def _play(self, case: Run) -> tuple[Verdict, Verdict]:
+        """The verdicts on the baseline and on the change."""
         if self._is_over():
             raise OverError
         before = self._judged(self.baseline, case, ())
         solved = replace(case, lp=before.run.lp) if self._shares_lp() and before.run.lp else case
         after = self._judged(self.change, solved, self.claims)
-        if self._is_over():  # the LP may have been cut short, and that is no fair case
+        # The time limit may have cut the LP short, and that is no fair case.
+        if self._is_over() and not (_is_wrong(before) or _is_wrong(after)):
             raise OverError
-        self.played += 1
-        self._score(before, after)
-        if self.progress:
-            self.progress(self.played)
-        return before.run if before.run.lp else after.run
+        return before, after
 
     def _judged(self, side: _Side, case: Run, claims: OwnClaims) -> Verdict:
         header = side.header
         lp = case.lp if "lp" in named(header.algorithm).stages else None
         case = replace(case, algorithm=header.algorithm, constants=header.constants, lp=lp)
-        watch = self.watchdog.watch
+        watch = self.guard.watch
         run = complete(case, side.stages, watch=watch, stop=self._is_over)
         return judge(run, claims=claims, guarantees=True, watch=watch)
 
     def _score(self, before: Verdict, after: Verdict) -> None:
-        size = len(after.run.instance.ids)
-        if not (after.holds or timed_out(after)):
-            self.broken += 1
-            if self.first_broken is None or size < len(self.first_broken.run.instance.ids):
-                self.first_broken = after
+        self.played += 1
+        self.totals.count(after)
         was, now = measures.cost(before), measures.cost(after)
-        if was is None or now is None:
-            self.unmatched += was is None or timed_out(after)
-            return
-        self.matches.append(match := Match(was, now))
+        if _is_wrong(after):
+            self.broken.add(after)
+        if was is None:
+            self.baseline_broken.add(before)
+        if was is not None and now is not None:
+            self._match(before, after, Match(was, now))
+        if self.progress:
+            self.progress(self.played)
+        if cut_short(before) or cut_short(after):  # each further one would cost as much
+            raise OverError
+
+    def _match(self, before: Verdict, after: Verdict, match: Match) -> None:
+        size = len(after.run.instance.ids)
+        self.matches.append(match)
         loss = (inf if match.ratio is None else match.ratio, -size)
-        if now > was and (not self.worst or loss > self.worst[0]):
+        if match.change > match.baseline and (not self.worst or loss > self.worst[0]):
             self.worst = loss, after.run
         earlier = {result.id: result for result in before.claims}
         for result in after.claims:
@@ -232,15 +296,37 @@ class _Contest:
             before, after = zip(*pairs, strict=True)
             shifts[name] = Shift(len(pairs), fmean(before), fmean(after), min(before), min(after))
         return Comparison(
-            self.change.words,
-            self.baseline.words,
-            tuple(self.matches),
-            shifts,
-            self.broken,
-            self.first_broken,
-            self.worst[1] if self.worst else None,
-            self.unmatched,
-            self.stop(),
+            change=self.change.words,
+            baseline=self.baseline.words,
+            matches=tuple(self.matches),
+            shifts=shifts,
+            broken=self.broken.cases,
+            first_broken=self.broken.first,
+            worst=self.worst[1] if self.worst else None,
+            unmatched=self.totals.lost + self.baseline_broken.cases,
+            interrupted=self.stop(),
+            baseline_broken=self.baseline_broken.cases,
+            first_baseline_broken=self.baseline_broken.first,
+            grounds=self._grounds(),
+        )
+
+    def _grounds(self) -> Grounds:
+        wrong = [v for v in (self.broken.first, self.baseline_broken.first) if v is not None]
+        judged = frozenset(name for name, times in self.totals.arose.items() if times)
+        replaced = self.change.stages.replaced()
+        guarantees = [claim for claim in self.claims if claim.kind == "guarantee"]
+        return Grounds(
+            refuted=any(verdict.refutations for verdict in wrong),
+            errors=tuple(result.doubt for verdict in wrong for result in verdict.errors),
+            judged=judged,
+            own=tuple(claim.id for claim in guarantees or self.claims),
+            unjudged_stages=tuple(name for name in replaced if not guarantees_of(name) & judged),
+            cases=len(self.matches),
+            sampled=self.totals.sampled,
+            untraced=self.totals.skipped[UNKNOWN_LAW],
+            lost=self.totals.lost,
+            remedy=self.remedy,
+            interrupted=self.stop(),
         )
 
     def _is_over(self) -> bool:

@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 
 def write_page(comparison: Comparison, path: FilePath) -> None:
     """Write the outcome, the figures, the plots and the tours of the worst regression."""
-    status = "fails" if comparison.broken else "vacuous" if comparison.losses else "holds"
+    status = "fails" if comparison.decision.outcome == "fails" else "vacuous"
+    if comparison.holds and not comparison.losses:
+        status = "holds"
     header = tag(f"header.{status}", tag("h1", comparison.headline()))
     with default_style():
         plots = list(_plots(comparison))

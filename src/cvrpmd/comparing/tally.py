@@ -1,12 +1,22 @@
 """What a comparison saw, and the figures that follow from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple
+from math import sqrt
+from statistics import fmean, stdev
+from typing import Literal, NamedTuple
 
+from scipy.special import stdtrit
+
+from cvrpmd.decision import Decision, Grounds, decide
 from cvrpmd.run import Run
 from cvrpmd.verdict import Verdict
+
+_CONFIDENCE = 0.95
+
+FEWEST_DIFFERENCES = 6
+"""With fewer, even cases that all point one way would do so by chance more than once in twenty."""
 
 
 class Match(NamedTuple):
@@ -41,11 +51,15 @@ class Tally:
         change, baseline: What ran, in words.
         matches: The costs on each case where both found feasible tours.
         shifts: For each guarantee that is a bound, how its slack moved.
-        broken: On how many cases the change broke a guarantee, or a claim of the user's raised.
-        first_broken: The verdict on the smallest of those.
+        broken: On how many cases the change broke a guarantee, or could not be judged.
+        first_broken: The verdict on the smallest of those, a refutation before any other.
         worst: The change's run on the case where it lost by the largest factor, if it ever lost.
         unmatched: On how many cases the baseline had no feasible tours, or either took too long.
         interrupted: Whether it was stopped before its budget was spent.
+        baseline_broken: On how many cases the baseline had no feasible tours.
+        first_baseline_broken: The verdict on the smallest of those.
+        grounds: What the decision rests on, apart from the thresholds.
+        max_mean, max_worst: The thresholds for the mean and the greatest ratio, if any.
     """
 
     change: str
@@ -57,11 +71,36 @@ class Tally:
     worst: Run | None
     unmatched: int
     interrupted: bool
+    baseline_broken: int = 0
+    first_baseline_broken: Verdict | None = None
+    grounds: Grounds = field(default_factory=Grounds)
+    max_mean: Fraction | None = None
+    max_worst: Fraction | None = None
+
+    @property
+    def decision(self) -> Decision:
+        """Whether it holds, fails or is undecided. A dearer change fails only by a threshold."""
+        refuted = self.grounds.refuted or self.exceeds(self.max_mean, self.max_worst)
+        return decide(replace(self.grounds, refuted=refuted))
+
+    @property
+    def holds(self) -> bool:
+        """Whether it passes: neither side is broken, and what had to be judged was."""
+        return bool(self.decision)
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    @property
+    def findings(self) -> list[Verdict]:
+        """The first case on which each side went wrong, refutations first."""
+        found = [v for v in (self.first_broken, self.first_baseline_broken) if v is not None]
+        return sorted(found, key=lambda verdict: not verdict.refutations)
 
     @property
     def regression(self) -> Run | None:
-        """The run that broke a guarantee, or else the worst loss."""
-        return self.worst if self.first_broken is None else self.first_broken.run
+        """The run on which a side went wrong, or else the worst loss."""
+        return self.findings[0].run if self.findings else self.worst
 
     @property
     def wins(self) -> int:
@@ -93,6 +132,26 @@ class Tally:
         """The mean of ``ratios``."""
         ratios = self.ratios
         return sum(ratios, Fraction(0)) / len(ratios) if ratios else None
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """Student's 95% confidence interval for the mean ratio. It takes two cases."""
+        ratios = self.ratios
+        if len(ratios) < 2:
+            return None
+        mean, error = fmean(ratios), stdev(map(float, ratios)) / sqrt(len(ratios))
+        margin = float(stdtrit(len(ratios) - 1, (1 + _CONFIDENCE) / 2)) * error
+        return max(mean - margin, 0.0), mean + margin
+
+    @property
+    def direction(self) -> Literal["cheaper", "dearer"] | None:
+        """What the change is on average, if the cases show that."""
+        if self.interval is None or self.wins + self.losses < FEWEST_DIFFERENCES:
+            return None
+        low, high = self.interval
+        if high < 1 and not self.unbounded:
+            return "cheaper"
+        return "dearer" if low > 1 else None
 
     def spread(self) -> dict[str, Fraction]:
         """The least ratio, some quantiles and the greatest."""

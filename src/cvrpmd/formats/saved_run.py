@@ -12,7 +12,7 @@ from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.text import printable
 from cvrpmd.run import Run
 
-FORMAT, VERSION = "cvrpmd-run", 2
+FORMAT, VERSION = "cvrpmd-run", 4
 MAX_BYTES = 4 * 2**30  # holds both matrices of the largest instance
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from cvrpmd import codec
 from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.decision import Decision
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.rationals import fraction_text
 from cvrpmd.report import measures
@@ -21,8 +22,8 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
     cost, bound = measures.cost(verdict), measures.lower_bound(verdict)
     proved, in_closure = measures.guarantee(verdict), measures.closure_cost(verdict)
     document: dict[str, Any] = {
-        "holds": verdict.holds,
-        "guarantees_hold": not (verdict.refutations or verdict.errors),
+        **decision_document(verdict.decision),
+        "warnings": list(verdict.warnings),
         "instance": _instance(instance),
         "algorithm": algorithm_of(run).name,
         "constants": {"name": run.constants.name, **codec.encode(run.constants)},
@@ -62,6 +63,16 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
     if (given := measures.given_cost(verdict)) is not None:
         document["given"] = {"cost": float(given), "gap": _number(measures.gap(given, bound))}
     return document
+
+
+def decision_document(decision: Decision) -> dict[str, Any]:
+    """The keys that every command which judges has in common."""
+    return {
+        "outcome": decision.outcome,
+        "holds": bool(decision),
+        "guarantees_hold": decision.guarantees_hold,
+        "undecided": decision.reason or None,
+    }
 
 
 def optimum_document(instance: Instance, optimum: Solution) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from fractions import Fraction
 from textwrap import shorten
 from typing import NamedTuple
 
-from cvrpmd.claims.paper import IN_PLAIN_WORDS
+from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM
+from cvrpmd.claims.paper import IN_PLAIN_WORDS, STEPS
 from cvrpmd.formats.text import printable
 from cvrpmd.judging import PART_OF
 from cvrpmd.report.numbers import RELATIONS, short, sides
@@ -35,7 +36,7 @@ def topics(claims: Iterable[tuple[str, str, str, bool]]) -> tuple[list[Topic], l
     for claim_id, source, statement, is_own in claims:
         if is_own:
             own.append(Topic(claim_id, statement, [claim_id]))
-        elif source in numbered:
+        elif source in numbered and claim_id not in STEPS:
             numbered[source].ids.append(claim_id)
         elif says := PART_OF[claim_id].says.get(claim_id):
             others.append(Topic(source, says, [claim_id]))
@@ -47,6 +48,17 @@ def topics(claims: Iterable[tuple[str, str, str, bool]]) -> tuple[list[Topic], l
 def topics_of(verdict: Verdict) -> tuple[list[Topic], list[str]]:
     """The same for the claims of a verdict."""
     return topics((each.id, each.source, each.statement, each.own) for each in verdict.claims)
+
+
+def checked_in_part(verdict: Verdict) -> list[str]:
+    """The rows that say "holds", though a claim of theirs was skipped for want of the optimum."""
+    rows = {topic.name: [verdict[name] for name in topic.ids] for topic in topics_of(verdict)[0]}
+    return [
+        name
+        for name, results in rows.items()
+        if any(result.status == "holds" for result in results)
+        and any(result.reason == NO_OPTIMUM for result in results)
+    ]
 
 
 def status_of(result: ClaimResult) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM
 from cvrpmd.claims.paper.pruning import HAS_DELTA, NO_DELTA
+from cvrpmd.decision import Decision
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.judging import PART_OF
 from cvrpmd.report import measures, tables
@@ -13,7 +14,7 @@ from cvrpmd.report.numbers import certain, in_full, sides
 from cvrpmd.report.text import PRINTED_RULE_NOTE, describe, facts_text, paint, wrap
 from cvrpmd.run import Run
 from cvrpmd.solution import Solution, optimum_excess
-from cvrpmd.verdict import ClaimResult, Verdict
+from cvrpmd.verdict import NOT_GIVEN, ClaimResult, Verdict
 from cvrpmd.words import count, listed
 
 _ROUTINE = (NO_OPTIMUM, HAS_DELTA, NO_DELTA)  # reasons to skip that a short report need not give
@@ -22,15 +23,23 @@ _ROUTINE = (NO_OPTIMUM, HAS_DELTA, NO_DELTA)  # reasons to skip that a short rep
 def verdict_text(verdict: Verdict, *, colour: bool = False, every_claim: bool = False) -> str:
     """The run's figures, a table of the claims, each failure in full, and the verdict."""
     table = tables.full_table if every_claim else tables.short_table
-    status = "fails" if verdict.refutations else "error" if verdict.errors else "departs"
     blocks = [
         facts_text(facts(verdict, brief=not every_claim)),
         "\n".join(table(verdict, colour)),
         "\n".join(notes(verdict, every_claim=every_claim)),
         *(failure_text(result, verdict.run.instance) for result in troubles(verdict)),
-        paint(wrap(headline(verdict)), "holds" if verdict.holds else status, colour),
+        paint(wrap(headline(verdict)), shade(verdict.decision), colour),
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def shade(decision: Decision) -> str:
+    """The status in whose colour a last line is shown."""
+    if decision.outcome == "undecided":
+        return "error"
+    if decision.outcome == "fails" and decision.guarantees_hold:
+        return "departs"
+    return decision.outcome
 
 
 def troubles(verdict: Verdict) -> tuple[ClaimResult, ...]:
@@ -43,6 +52,8 @@ def notes(verdict: Verdict, *, every_claim: bool = True) -> Iterator[str]:
     yield from tables.skipped_notes(
         result for result in verdict.claims if every_claim or result.reason not in _ROUTINE
     )
+    if not every_claim and (partly := tables.checked_in_part(verdict)):
+        yield wrap(f"Checked only in part, without the exact optimum: {listed(partly)}.", "  ")
     if replacing := [result.id for result in verdict.claims if result.replaces]:
         yield wrap(f"Your own claims take the place of ours for {listed(replacing)}.", "  ")
     in_place = [r.id for r in verdict.claims if r.id in verdict.run.own_claims and not r.own]
@@ -102,22 +113,29 @@ def optimum_text(instance: Instance, optimum: Solution, *, by_cbc: bool = True) 
 
 
 def headline(verdict: Verdict) -> str:
-    """The verdict in a sentence."""
-    tally = Counter(result.status for result in verdict.claims)
+    """The decision in a sentence, and any warning that goes with it."""
+    warnings = (f"Warning: {warning}." for warning in verdict.warnings)
+    return " ".join([_decided(verdict), *warnings])
+
+
+def _decided(verdict: Verdict) -> str:
+    decision, tally = verdict.decision, Counter(result.status for result in verdict.claims)
     rest = f"{tally['holds']} hold, {tally['vacuous']} vacuous, {tally['skipped']} skipped"
     where = "instance" if verdict.run.start == "lp" else "test case"
     refuted, departures = len(verdict.refutations), verdict.departures
     departs = f"{departing(verdict.run, departures)} in {count(len(departures), 'claim')}"
-    if refuted:
+    if decision.outcome == "undecided":
+        return f"UNDECIDED: {decision.reason}; {rest}."
+    if not decision.guarantees_hold:
         failing = "1 CLAIM FAILS" if refuted == 1 else f"{refuted} CLAIMS FAIL"
         return f"{failing} on this {where}{f', and {departs}' * bool(departures)}; {rest}."
-    if verdict.errors:
-        raising = listed(result.id for result in verdict.errors)
-        return f"UNDECIDED: {raising} raised an error, which is no fault of a stage; {rest}."
-    if departures:
+    if decision.outcome == "fails":
         return f"NO GUARANTEE FAILS on this {where}, but {departs}; {rest}."
     noun = "GUARANTEE" if verdict.guarantees_only else "CLAIM"
-    return f"NO {noun} FAILS on this {where}: {rest}."
+    passes = f"NO {noun} FAILS on this {where}: {rest}."
+    if absent := [result.id for result in verdict.claims if result.reason == NOT_GIVEN]:
+        return f"{passes} That says nothing of {listed(absent)}, which only --claims can give."
+    return passes
 
 
 def departing(run: Run, departures: Iterable[ClaimResult]) -> str:

@@ -19,7 +19,8 @@ from cvrpmd.instance import Instance
 from cvrpmd.records import AlgorithmRecord
 from cvrpmd.run import GIVEN, CallName, Fault, Run
 from cvrpmd.running.functions import Stages
-from cvrpmd.running.guests import described, private_copy, seeded, unchanged
+from cvrpmd.running.guard import AssumeError
+from cvrpmd.running.guests import described, ending_of, private_copy, seeded, unchanged
 from cvrpmd.solution import Solution, Tour
 
 Watch: TypeAlias = Callable[[str], AbstractContextManager[None]]
@@ -78,10 +79,11 @@ class Bench:
                     returned = function(*copies)
                     if kind is Solution and isinstance(returned, Iterable):
                         returned = Solution(tuple(returned))
+                    encoded = codec.encode(returned)  # a lazy result runs the user's code here
             finally:
                 self._note_changes(stage, copies, arguments)
             # Through its stored form: that checks every type, and freezes what was mutable.
-            return cast(_Record, codec.decode(kind, codec.encode(returned), "its result"))
+            return cast(_Record, codec.decode(kind, encoded, "its result"))
 
     def probe(self, stage: CallName, *arguments: object) -> Any:
         """What a user's stage returns for the instance and further arguments, off the record."""
@@ -107,7 +109,7 @@ class Bench:
         """Whatever is raised inside ends the run as this stage's fault, unless the machine's."""
         try:
             yield
-        except (UndecidedError, MemoryError, StoppedError):
+        except (UndecidedError, MemoryError, StoppedError, AssumeError):
             raise
         except (Exception, SystemExit) as error:
             if self._is_no_fault_of(stage, error):
@@ -115,7 +117,7 @@ class Bench:
                 raise UndecidedError(f"the stage {stage} could not be run: {cause}") from error
             shown = (repr(each) for each in arguments if not isinstance(each, Instance | Constants))
             given = shorten(", ".join(shown).replace("frozendict.", ""), _SHOWN, placeholder=" …")
-            self.keep(fault=Fault(stage, described(error), given))
+            self.keep(fault=Fault(stage, described(error), given, ending_of(error)))
             raise StoppedError from error
 
     @cached_property

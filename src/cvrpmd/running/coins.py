@@ -10,11 +10,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from math import prod
+from math import floor, prod
 from numbers import Rational
 from typing import Any, TypeAlias
 
 from cvrpmd.records import Coins, Outcome
+from cvrpmd.running.guard import GuestError
 
 Sampler: TypeAlias = Callable[[Sequence[Any]], tuple[int, ...]]
 """The stage, as a function from draws to the indices that it samples."""
@@ -41,8 +42,12 @@ def observed_coins(
         return Coins("independent")
     try:
         outcomes = _traced(sample, len(weights))
-    except (TimeoutError, MemoryError):
+    except MemoryError:
         raise
+    except GuestError as error:
+        if error.ending != "raised":
+            raise
+        return Coins("unknown")
     except Exception:  # whatever a stand-in cannot do, such as being hashed or made a float
         return Coins("unknown")
     possible = any(outcome.sampled == seen for outcome in outcomes)
@@ -145,6 +150,27 @@ class _Draw:
 
     def __truediv__(self, other: object) -> "_Draw":
         return self._mapped(1 / _number(other), 0)
+
+    def __neg__(self) -> "_Draw":
+        return self._mapped(-1, 0)
+
+    def __floor__(self) -> int:
+        """Found by bisection, so that each whole number in the draw's range is an outcome."""
+        ends = [self._factor * end + self._shift for end in self._cell.ranges[self._index]]
+        least, above = floor(min(ends)), floor(max(ends)) + 1
+        while above - least > 1:
+            middle = (least + above) // 2
+            least, above = (least, middle) if self < middle else (middle, above)
+        return least
+
+    def __int__(self) -> int:
+        return -floor(-self) if self < 0 else floor(self)
+
+    def __floordiv__(self, other: object) -> int:
+        return floor(self / other)
+
+    def __mod__(self, other: object) -> "_Draw":
+        return self - _number(other) * (self // other)
 
     def _refuse(self, *_: object) -> Any:
         raise _UntraceableError

@@ -12,6 +12,8 @@ from typing import TypeVar
 import numpy as np
 
 from cvrpmd import codec
+from cvrpmd.run import Ending
+from cvrpmd.running.guard import GuestError
 
 _Value = TypeVar("_Value")
 
@@ -50,7 +52,8 @@ def seeded(key: str) -> Iterator[None]:
 
 def described(error: BaseException) -> str:
     """An error with the place in the user's code where it arose, or else its innermost place."""
-    text = f"{type(error).__name__}: {error}"
+    is_guests = isinstance(error, GuestError)
+    text = str(error) if is_guests else f"{type(error).__name__}: {error}"
     frames = extract_tb(error.__traceback__)
     if not frames or frames[-1].filename == codec.__file__:
         return text
@@ -61,5 +64,12 @@ def described(error: BaseException) -> str:
         if not PurePath(frame.filename).is_relative_to(package)
         and PurePath(frame.filename).name != "contextlib.py"
     ]
+    if is_guests and not outside:  # it was raised in place of a call that had killed a process
+        return text
     frame = (outside or frames)[-1]
     return f"{text} ({PurePath(frame.filename).name}, line {frame.lineno})"
+
+
+def ending_of(error: BaseException) -> Ending:
+    """How the call that raised this error ended."""
+    return error.ending if isinstance(error, GuestError) else "raised"

@@ -15,6 +15,7 @@ from cvrpmd.algorithms import NAMES
 from cvrpmd.algorithms.pipeline import case_of
 from cvrpmd.constants import PAPER, PRESETS, Constants
 from cvrpmd.instance import Instance
+from cvrpmd.isolation.modules import is_ours_or_pythons, written_name
 from cvrpmd.judging import PART_OF
 from cvrpmd.report.numbers import short
 from cvrpmd.run import Run
@@ -30,7 +31,7 @@ def regression_test(
     finding: Finding, search: Search, saved: str | PathLike[str] | None = None
 ) -> str:
     """The source of a pytest test that fails for as long as the counterexample stands."""
-    writer, stages, run = _Writer(), search.stages, finding.run
+    writer, stages, run = _Writer(taken=["case"]), search.stages, finding.run
     writer.need("cvrpmd.testing", "assert_holds")
     size = len(finding.sketch.counts if finding.sketch else run.instance.ids)
     if saved and size > _MOST_PLACES:
@@ -70,29 +71,45 @@ def _is_guarantee(finding: Finding) -> bool:
 class _Writer:
     """Writes values as Python, and notes what has to be imported."""
 
-    def __init__(self) -> None:
-        self.imports: dict[str, set[str]] = {}
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = {*taken, "frozenset"}
+        self._names: dict[tuple[str, str], str] = {}
 
     def need(self, module: str, name: str) -> str:
-        self.imports.setdefault(module, set()).add(name)
-        return name
+        """What to call this import. It gets another name if its own already means something."""
+        key = written_name(module), name
+        if key not in self._names:
+            free = name
+            while free in self._taken:
+                free = f"your_{free}" if not is_ours_or_pythons(key[0]) else f"{free}_"
+            self._names[key] = free
+            self._taken.add(free)
+        return self._names[key]
 
     def import_lines(self) -> list[str]:
-        pairs = sorted(self.imports.items())
-        return [f"from {module} import {', '.join(sorted(names))}" for module, names in pairs]
+        imports: dict[str, list[str]] = {}
+        for (module, name), called in sorted(self._names.items()):
+            imports.setdefault(module, []).append(name if name == called else f"{name} as {called}")
+        return [f"from {module} import {', '.join(names)}" for module, names in imports.items()]
 
     def function(self, function: object) -> str:
         name = getattr(function, "__qualname__", "<unnamed>")
         if "<" not in name and not hasattr(function, "__self__"):
-            self.need(function.__module__, name.partition(".")[0])
-            return name
+            outer, dot, inner = name.partition(".")
+            return self._users(function.__module__, outer) + dot + inner
         for module_name, module in list(sys.modules.items()):  # a partial, a lambda or an object
             for name, value in list(getattr(module, "__dict__", {}).items()):
                 if value is function and not module_name.startswith("__mp"):
-                    return self.need(module_name, name)
+                    return self._users(module_name, name)
         if isinstance(function, partial) and not (function.args or function.keywords):
             return self.function(function.func)
         return "your_function"
+
+    def _users(self, module: str, name: str) -> str:
+        """Pytest would take an import whose name starts with ``test`` for a test."""
+        if name.startswith("test"):
+            self._taken.add(name)
+        return self.need(module, name)
 
     def places(self, sketch: Sketch, like: Run) -> str:
         """The call of ``places`` that gives the sketch's case, with one argument to a line."""

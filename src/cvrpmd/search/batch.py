@@ -13,12 +13,12 @@ from math import inf
 from time import monotonic
 
 from cvrpmd.algorithms.catalogue import named
-from cvrpmd.claims.evidence import UNKNOWN_LAW
 from cvrpmd.claims.facts.optimum_bounds import cheapest_known
-from cvrpmd.judging import PART_OF
+from cvrpmd.errors import UndecidedError
+from cvrpmd.judging import PART_OF, judge
 from cvrpmd.report.tables import least_slack
 from cvrpmd.run import Run
-from cvrpmd.search import watchdog
+from cvrpmd.running.guard import Guard, OverError
 from cvrpmd.search.boundary import press
 from cvrpmd.search.cases.dice import Dice
 from cvrpmd.search.cases.few_places import few_places
@@ -30,11 +30,9 @@ from cvrpmd.search.plan import Goal, Search, Turn
 from cvrpmd.search.results import Batch, Finding, Totals, WorstRatio
 from cvrpmd.search.sizes import extents
 from cvrpmd.search.sketch import Sketch
-from cvrpmd.search.trial import TINY, last_needed, timed_out, trial
-from cvrpmd.search.watchdog import OverError, Watchdog
-from cvrpmd.verdict import Verdict
+from cvrpmd.search.trial import cut_short, last_needed, set_patience, trial
+from cvrpmd.verdict import YOURS, ClaimResult, Verdict
 
-_LARGE_CASE_SECONDS = 4.0  # a slow stage need not be a wrong one, so such a case is only given up
 _SURELY_METRIC = 60  # nodes; checking the generators' metrics is cubic, and has its own test
 _WITNESS_PLACES = 13
 _TOP_UPS = 12
@@ -61,24 +59,33 @@ def run_batch(
     """
     deadline = monotonic() + seconds
     probe = _Probe(search, number, turn or search.turn(number), deadline, stop)
-    blocked = ""
-    try:
-        with probe.watchdog.running(search.has_guests), _few_collections():
-            for extra in range(_TOP_UPS):  # some cases that are made do not fit, and are not tried
-                family, goal, missing = probe.turn.family, probe.turn.goal, size - probe.tried
-                if family and missing:
-                    key, plan = probe.key + "+" * extra, search.plan
-                    feed(family, key, missing, plan.constants, plan.sizes, probe.examine)
-                elif goal and missing:
-                    probe.press(goal, origin, missing)
-    except OverError as over:
-        blocked = str(over)
+    with suppress(OverError), probe.guard.running(search.has_guests), _few_collections():
+        for extra in range(_TOP_UPS):  # some cases that are made do not fit, and are not tried
+            family, goal, missing = probe.turn.family, probe.turn.goal, size - probe.tried
+            if family and missing:
+                key, plan = probe.key + "+" * extra, search.plan
+                feed(family, key, missing, plan.constants, plan.sizes, probe.examine)
+            elif goal and missing:
+                probe.press(goal, origin, missing)
     totals = probe.totals
     return Batch(
-        *(number, size, probe.tried, not (probe.out_of_time or blocked)),
-        *(dict(totals.arose), totals.closest, dict(totals.hard), totals.records),
-        *(probe.finding, probe.departure, totals.tightest, dict(totals.reached)),
-        *(dict(totals.skipped), probe.too_slow, blocked),
+        number=number,
+        size=size,
+        tried=probe.tried,
+        finished=not (probe.out_of_time or stop()),
+        arose=dict(totals.arose),
+        closest=totals.closest,
+        hard=dict(totals.hard),
+        records=totals.records,
+        finding=probe.finding,
+        departure=probe.departure,
+        tightest=totals.tightest,
+        reached=dict(totals.reached),
+        skipped=dict(totals.skipped),
+        too_slow=probe.too_slow,
+        sampled=totals.sampled,
+        lost=totals.lost,
+        trouble=probe.trouble,
     )
 
 
@@ -108,10 +115,11 @@ class _Probe:
         self.key = f"{search.plan.seed}/{number}"
         self.dice = Dice(self.key, search.plan.sizes)
         self.is_over: Callable[[], bool] = lambda: monotonic() > deadline or stop()
-        self.watchdog = Watchdog(self.is_over)
+        self.guard = Guard(deadline=deadline, stop=stop)
         self.totals = Totals()
         self.tried = self.too_slow = 0
         self.out_of_time = False
+        self.trouble = ""
         self.finding: Finding | None = None
         self.departure: Finding | None = None
 
@@ -155,16 +163,15 @@ class _Probe:
         seed = drawn.seed if pressed else self.dice.getrandbits(32)
         case = as_run(drawn, self.search.header(self.dice.choice(self.turn.algorithms), seed))
         sketch = replace(drawn, seed=seed) if isinstance(drawn, Sketch) else None
-        if case is None or not self._admits(case):
+        if case is None or not self.search.plan.sizes.admit(case):
             return None
         verdict = self._pressed_trial(case) if pressed else self._trial(case)
         if verdict is None:
+            self.totals.lost += counted
             return None
         if counted or verdict.refutations or verdict.errors:
             self.tried += counted
-            for result in verdict.claims:
-                self.totals.arose[result.id] += result.status in ("holds", "fails")
-            self.totals.skipped[UNKNOWN_LAW] += any(r.reason == UNKNOWN_LAW for r in verdict.claims)
+            self.totals.count(verdict)
         is_small = sketch is not None and (pressed or len(sketch.counts) <= _WITNESS_PLACES)
         slack = self._tally(verdict, sketch if is_small else None, counted)
         if grave := (*verdict.refutations, *verdict.errors):
@@ -173,10 +180,6 @@ class _Probe:
         if verdict.departures and self.departure is None:
             self.departure = Finding.of(verdict, verdict.departures[0], sketch)
         return slack
-
-    def _admits(self, case: Run) -> bool:
-        quick_enough = not self.too_slow or len(case.instance.clients) < self.too_slow
-        return quick_enough and self.search.plan.sizes.admit(case)
 
     def _pressed_trial(self, case: Run) -> Verdict | None:
         """Only as far as the goal needs, unless that shows something wrong."""
@@ -190,6 +193,8 @@ class _Probe:
         verdict = self._trial(case, {*only, self.turn.goal.name, "stages.return"}, until)
         if verdict is None:
             return None
+        if cut_short(verdict):  # a second trial would wait or crash again
+            return verdict
         is_news = (
             verdict.refutations or verdict.errors or (verdict.departures and not self.departure)
         )
@@ -198,19 +203,28 @@ class _Probe:
     def _trial(
         self, case: Run, only: set[str] | None = None, until: str | None = None
     ) -> Verdict | None:
+        """The verdict, unless the case is lost: to a slow stage, or to a solver that gives up."""
         search, clients = self.search, len(case.instance.clients)
+        if 0 < self.too_slow <= clients:
+            return None
         judged = set(search.claims) if only is None else only & search.claims.keys()
         if len(case.instance.ids) > _SURELY_METRIC:
             judged.discard("instance.metric")
-        family = self.turn.family
-        small = clients <= TINY or bool(family and family.draw and not case.by_own_algorithm)
-        self.watchdog.patience = watchdog.STAGE_SECONDS if small else _LARGE_CASE_SECONDS
-        verdict = None
-        with suppress(*() if small else (MemoryError,)):
+        guard = self.guard
+        set_patience(guard, case, self.turn.family)
+        try:
             verdict = trial(
-                case, search.stages, judged, claims=search.own, watchdog=self.watchdog, until=until
+                case, search.stages, judged, claims=search.own, guard=guard, until=until
             )
-        if verdict is None or (timed_out(verdict) and not small):
+        except UndecidedError as error:
+            self.trouble = self.trouble or str(error)
+            return None
+        except MemoryError:
+            if guard.is_small:
+                raise
+            verdict = None
+        is_slow = verdict is None or (cut_short(verdict) == "slow" and not verdict.refutations)
+        if is_slow and not guard.is_small:
             self.too_slow = clients
             return None
         return verdict
@@ -219,17 +233,32 @@ class _Probe:
         run, totals, goal = verdict.run, self.totals, self.turn.goal
         scores = {}
         for result in verdict.claims:
-            slack = least_slack([result])
-            if result.status == "fails":
-                slack = result.closest.relative_slack if result.closest else Fraction(-1)
-            elif not run.optimum and "optimum_bounds" in self.search.claims[result.id].needs:
-                continue  # slack against a lower bound says nothing of how near the claim came
-            if slack is not None:
+            if (slack := self._slack(result, run)) is not None:
                 totals.note_slack(result.id, slack, witness)
                 scores[result.id] = slack
         if not (verdict.refutations or verdict.errors):
             scores.update(self._describe(run, as_printed=counted and not verdict.departures))
         return scores.get(goal.name) if goal else None
+
+    def _slack(self, result: ClaimResult, run: Run) -> Fraction | None:
+        """How near the claim came to failing.
+
+        Slack against a lower bound on the optimum says nothing of that. Against the cheapest tours
+        at hand, the claim came at least as near as it seems to.
+        """
+        if result.status == "fails":
+            return result.closest.relative_slack if result.closest else Fraction(-1)
+        needs = set(self.search.claims[result.id].needs)
+        if run.optimum or "optimum_bounds" not in needs:
+            return least_slack([result])
+        is_users = result.own or result.source == YOURS
+        if not is_users or result.status == "error" or needs & {"opt", "optimum"}:
+            return None
+        if (tours := cheapest_known(run)) is None:
+            return None
+        against = replace(run, optimum=tours)
+        again = judge(against, [result.id], claims=self.search.own, watch=self.guard.watch)
+        return least_slack(each for each in again if each.status == "holds")
 
     def _describe(self, run: Run, *, as_printed: bool) -> dict[str, Fraction]:
         """Note what a sound run reached. A ratio's score is its inverse."""

@@ -1,8 +1,8 @@
 """A search for counterexamples, split by seed into batches that any worker can run."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -15,31 +15,31 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from cvrpmd.algorithms import NAMES
-from cvrpmd.claims.evidence import UNKNOWN_LAW
+from cvrpmd.algorithms.pipeline import case_of
 from cvrpmd.claims.language import Claim
 from cvrpmd.constants import PAPER, Constants
-from cvrpmd.errors import InputError, UndecidedError
+from cvrpmd.errors import CvrpmdError, InputError, UndecidedError
+from cvrpmd.isolation.fingerprint import fingerprints
+from cvrpmd.isolation.worker import Job, LateError, Stop, Worker
 from cvrpmd.judging import select
 from cvrpmd.own_claims import gathered
 from cvrpmd.rationals import Number
+from cvrpmd.run import Run
+from cvrpmd.running import guard
 from cvrpmd.running.functions import OURS, Stages
 from cvrpmd.search.batch import run_batch
-from cvrpmd.search.fingerprint import fingerprints
+from cvrpmd.search.conclusion import concluded
 from cvrpmd.search.journal import Journal
 from cvrpmd.search.plan import Plan, Search
-from cvrpmd.search.replay import repeats
-from cvrpmd.search.results import Batch, Finding, Findings, Totals
+from cvrpmd.search.results import Batch, Finding, Findings
 from cvrpmd.search.shrinking import shrunk
 from cvrpmd.search.sizes import Sizes
+from cvrpmd.search.trial import trial
 from cvrpmd.search.workers import Workers, hired
 from cvrpmd.setting import AlgorithmLike, chosen, claimed, require, whole_seed
-from cvrpmd.words import count as counted
-from cvrpmd.words import listed
 
 DEFAULT_SECONDS = 60
 _SHRINK_SECONDS = 30  # granted for shrinking even after the time limit
-_GRACE_SECONDS = 6  # for a worker to start or to answer; after that it is given up
-_TRIES = 3
 
 
 def falsify(
@@ -73,8 +73,7 @@ def falsify(
         algorithm: The name of one of ours, or your own function. By default all of ours are run.
         time_limit: Seconds. With no budget of either kind the search takes a minute.
         keep_going: Whether to spend the whole budget, or stop at the first refutation.
-        workers: The number of processes, by default one for each core. With more than one, a
-            script must call this under ``if __name__ == "__main__":``.
+        workers: The number of processes, by default one for each core.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         folder: Where to keep progress and findings. A campaign already there is resumed.
         progress: Called with the number of examples tried so far.
@@ -84,7 +83,7 @@ def falsify(
         sizes: How large the cases may be.
         demands: Whether to use only instances with unequal demands. Your own code is otherwise
             given none.
-        isolate: Whether even a single worker is another process, which can be killed if it hangs.
+        isolate: Whether even a single worker is another process, so that a crash is reported too.
     """
     for name, value in (("examples", examples), ("workers", workers)):
         if value is not None and value < 1:
@@ -95,7 +94,7 @@ def falsify(
         raise InputError(f"the time limit must be at least 0 seconds, not {time_limit}")
     search = planned(constants, stages, claims, algorithm, seed, ratio, guarantees, sizes, demands)
     stop = stop or (lambda: False)
-    with hired(workers, scheduler, stop, isolate=isolate and search.has_guests) as crew:
+    with hired(search, workers, scheduler, stop, isolate=isolate and search.has_guests) as crew:
         journal = None if folder is None else Journal(folder, search)
         campaign = _Campaign(search, crew, journal, examples, time_limit, keep_going, stop)
         campaign.run(progress or (lambda _: None))
@@ -159,89 +158,70 @@ class _Campaign:
         self.examples, self.keep_going = examples, keep_going
         self.deadline = monotonic() + seconds
         self.batches = journal.batches() if journal else {}
-        self.running: dict[Future[Any], tuple[_Task, float]] = {}
-        self.given_up: list[_Task] = []
-        self.deaths: Counter[_Task] = Counter()
+        self.running: dict[Future[Any], _Task] = {}
         self.interrupted = False
+        self.restarts = 0
+        self.trouble = ""  # why the workers cannot go on
 
     def run(self, progress: Callable[[int], None]) -> None:
-        for tasks in (self._searches(), self._shrinks()):
-            while not self.interrupted:
-                while self._has_room() and (task := next(tasks, None)):
-                    self._start(task)
-                if not self.running:
-                    break
-                for future in wait(self.running, 0.2, FIRST_COMPLETED).done:
-                    self._finish(future)
-                for future, (task, due) in list(self.running.items()):
-                    if monotonic() > due + _GRACE_SECONDS:
-                        del self.running[future]
-                        self.given_up.append(task)
-                self.interrupted = self.stop()
-                progress(sum(batch.tried for batch in self.batches.values()))
+        try:
+            for tasks in (self._searches(), self._shrinks()):
+                while not self.interrupted:
+                    while self._has_room() and (task := next(tasks, None)):
+                        self._start(task)
+                    done = wait(self.running, 0.2, FIRST_COMPLETED).done
+                    for future in sorted(done, key=self.running.__getitem__):
+                        self._finish(future)
+                    self.interrupted = self.stop()
+                    progress(sum(batch.tried for batch in self.batches.values()))
+                    if not (done or self.running):
+                        break
+        except (UndecidedError, MemoryError) as error:
+            self.trouble = str(error) or "a worker ran out of memory"
+        except InputError as error:
+            if not self._found():  # otherwise there is something to report, which must not be lost
+                raise
+            self.trouble = str(error)
 
     def replay(self) -> None:
-        """Try each finding in a fresh process, unless that was done when it was found."""
+        """Try each finding in a fresh process, where no cache remembers the other cases."""
         for number, finding in self._found():
-            if finding.repeats is None and not self.stop():
-                self._keep(
-                    number, replace(finding, repeats=repeats(self.search, finding, self.stop))
-                )
+            is_open = finding.repeats is None and finding.ending in (None, "hung")
+            if is_open and self.crew.parcel and not self.stop():
+                job = partial(_repeats, case_of(finding.run), finding.claim)
+                with suppress(CvrpmdError, OSError), Worker(self.crew.parcel) as worker:
+                    self._keep(number, replace(finding, repeats=worker.run(job, stop=self.stop)))
 
     def findings(self) -> Findings:
-        batches, totals = self._counted(), Totals()
-        for batch in batches:
-            totals.add(batch)
         found = [finding for _, finding in self._found()]
+        trouble = self.trouble
+        if trouble and self.journal:
+            trouble += f"; the campaign in {self.journal.folder} can be resumed"
+        findings = concluded(self.search, self._counted(), found, self.interrupted, trouble)
+        notices = [*findings.notices, self.crew.notice]
         files: dict[str, Path] = {}
         if self.journal:
             saved = ((finding.claim, self.journal.publish(finding)) for finding in found)
             files = {claim: path for claim, path in saved if path}
-            self.journal.publish_records(totals.records)
-        plan = self.search.plan
-        wanted = plan.claims or {*totals.arose, *plan.own_claims}
-        arose = {name: totals.arose[name] for name in self.search.claims if name in wanted}
-        return Findings(
-            plan,
-            sum(batch.tried for batch in batches),
-            tuple(finding for finding in found if finding.kind != "error"),
-            *(arose, totals.closest, dict(totals.hard), totals.records, self.interrupted, files),
-            tuple(finding for finding in found if finding.kind == "error"),
-            *(totals.tightest, dict(totals.reached), tuple(self._notices(batches, totals))),
-            self._undecided(batches, arose),
+            self.journal.publish_records(findings.records)
+            if self.journal.trouble:
+                notices.append(f"the campaign was not stored whole: {self.journal.trouble}")
+        return replace(
+            findings, files=files, notices=tuple(filter(None, notices)), restarts=self.restarts
         )
 
-    def _notices(self, batches: list[Batch], totals: Totals) -> Iterator[str]:
-        if slow := [batch.too_slow for batch in batches if batch.too_slow]:
-            yield (
-                f"your code took too long or too much memory on {min(slow)} clients, so such cases "
-                "were given up: lower --max-clients, or see whether it ever ends on them"
-            )
-        if unjudged := totals.skipped[UNKNOWN_LAW]:
-            yield f"no expectation was judged on {counted(unjudged, 'example')}, as {UNKNOWN_LAW}"
-        if self.journal and self.journal.trouble:
-            yield f"the campaign was not stored whole: {self.journal.trouble}"
-
-    def _undecided(self, batches: list[Batch], arose: dict[str, int]) -> str:
-        blocked = next((batch.blocked for batch in batches if batch.blocked), "")
-        if blocked and not any(batch.finished for batch in batches):
-            return f"{blocked} was still running when time was up"
-        if any(not task.shrink for task in self.given_up) and self.search.has_guests:
-            return "a worker was still inside your code when time was up, and had to be killed"
-        if not any(arose.values()):
-            return "no chosen claim's premise ever arose, so nothing was tested"
-        if idle := [name for name in self.search.plan.own_claims if arose.get(name) == 0]:
-            return f"the premise of {listed(idle)} never arose, so that was not tested"
-        return ""
-
     def _has_room(self) -> bool:
-        return len(self.running) + len(self.given_up) < self.crew.slots() and not self.stop()
+        return len(self.running) < self.crew.slots() and not self.stop()
 
     def _searches(self) -> Iterator[_Task]:
         left = self.examples or inf
-        for number in count():
+        is_old = self.journal is not None and self.journal.has_old_batches
+        opening = 0 if is_old else len(self.search.opening)
+        for number in count(-opening):
             done = self.batches.get(number)
             size = int(min(left, max(self.search.turn(number).size, done.size if done else 0)))
+            if number < 0 and self.examples:  # the opening takes at most half of the budget
+                size = min(size, max(1, self.examples // (2 * opening)))
             ended = (at < number and each.kind != "departure" for at, each in self._found())
             if size <= 0 or (any(ended) and not self.keep_going) or monotonic() > self.deadline:
                 return
@@ -251,35 +231,29 @@ class _Campaign:
 
     def _shrinks(self) -> Iterator[_Task]:
         for number, finding in self._found():
-            if not finding.shrunk:
+            if not (finding.shrunk or finding.ending):
                 yield _Task(number, shrink=finding.kind)
 
     def _start(self, task: _Task) -> None:
         seconds = max(self.deadline - monotonic(), _SHRINK_SECONDS * bool(task.shrink))
-        job: Callable[..., Any] = partial(run_batch, self.search, task.number, task.size, seconds)
+        job: Job[Any] = partial(_batch, task.number, task.size, seconds)
         for finding in self.batches[task.number].findings if task.shrink else ():
             if finding.kind == task.shrink:
                 seconds = seconds if self.examples else _SHRINK_SECONDS
-                job = partial(shrunk, self.search, finding, seconds)
-        due = monotonic() + seconds
-        self.running[self.crew.submit(job)] = task, due
+                job = partial(_shrunk, finding, seconds)
+        self.running[self.crew.submit(job, seconds)] = task
 
     def _finish(self, future: Future[Any]) -> None:
-        task, _ = self.running.pop(future)
+        task = self.running.pop(future)
         try:
-            result = future.result()
-        except self.crew.lost as error:
-            self.deaths[task] += 1
-            if self.deaths[task] < _TRIES:
-                self._start(task)
-            elif not (task.shrink or self._found()):
-                raise UndecidedError(f"batch {task.number} killed {_TRIES} workers") from error
+            result, restarts = self.crew.result(future)
+        except LateError:  # time was up, and no code of the user's was running
             return
         except (UndecidedError, MemoryError):
-            if not self._found():  # otherwise there is something to report, which must not be lost
-                raise
-            self.interrupted = True
-            return
+            if task.shrink:  # the finding stands as it was found
+                return
+            raise
+        self.restarts += restarts
         if task.shrink:
             self._keep(task.number, result)
         else:
@@ -312,11 +286,29 @@ class _Campaign:
         first: dict[str, tuple[int, Finding]] = {}
         departures: dict[str, tuple[int, Finding]] = {}
         for batch in self._counted():
-            if batch.finding:
-                first.setdefault(batch.finding.claim, (batch.number, batch.finding))
+            if finding := batch.finding:
+                _, earlier = first.setdefault(finding.claim, (batch.number, finding))
+                if (earlier.kind, finding.kind) == ("error", "refutation"):
+                    first[finding.claim] = batch.number, finding
             if batch.departure and (self.keep_going or not departures):
                 departures.setdefault(batch.departure.claim, (batch.number, batch.departure))
         return [
             *first.values(),
             *(each for claim, each in departures.items() if claim not in first),
         ]
+
+
+def _batch(number: int, size: int, seconds: float, search: Search, _: object, stop: Stop) -> Batch:
+    return run_batch(search, number, size, seconds, stop)
+
+
+def _shrunk(finding: Finding, seconds: float, search: Search, _: object, stop: Stop) -> Finding:
+    return shrunk(search, finding, seconds, stop)
+
+
+def _repeats(case: Run, claim: str, search: Search, _: object, stop: Stop) -> bool | None:
+    watchful = guard.Guard(guard.PATIENCE, is_small=True, stop=stop)
+    with suppress(guard.OverError), watchful.running(search.has_guests):
+        verdict = trial(case, search.stages, search.claims, claims=search.own, guard=watchful)
+        return any(result.id == claim for result in (*verdict.failures, *verdict.errors))
+    return None

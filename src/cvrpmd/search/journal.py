@@ -14,9 +14,9 @@ from cvrpmd.errors import InputError
 from cvrpmd.formats import write_instance, write_solution
 from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.saved_run import read_json, save_run
+from cvrpmd.isolation.fingerprint import fingerprints, first_fingerprints
 from cvrpmd.judging import judge
 from cvrpmd.search import outcomes
-from cvrpmd.search.fingerprint import first_fingerprints
 from cvrpmd.search.plan import Plan, Search
 from cvrpmd.search.results import Batch, Finding, WorstRatio
 
@@ -33,17 +33,19 @@ class Journal:
 
     Attributes:
         trouble: Why something could not be written. The search goes on without it.
+        has_old_batches: Whether an earlier release ran some, and so gave the campaign no opening.
     """
 
     def __init__(self, folder: str | PathLike[str], search: Search) -> None:
         self.folder, self.trouble, self._plan = Path(folder), "", search.plan
+        self.has_old_batches = False
         try:
             (self.folder / "batches").mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{folder}: cannot hold a campaign: {error.strerror}") from None
         path = self.folder / "campaign.json"
         stored, version = _read(path, Plan) if path.exists() else (search.plan, 0)
-        if version == 1 and stored.code == first_fingerprints(search.stages):
+        if 0 < version < 4 and stored.code == _old_fingerprints(search, version):
             stored = replace(stored, code=search.plan.code)
         for part in fields(Plan):
             if getattr(stored, part.name) != getattr(search.plan, part.name):
@@ -57,14 +59,21 @@ class Journal:
 
     def batches(self) -> dict[int, Batch]:
         """The batches done so far, by number."""
-        stored = (_read(path, Batch) for path in (self.folder / "batches").glob("[0-9]*.json"))
-        batches = (self._migrated(batch) if version == 1 else batch for batch, version in stored)
-        return {batch.number: batch for batch in batches}
+        batches = {}
+        for pattern in ("[0-9]*.json", "opening-[0-9]*.json"):
+            for path in (self.folder / "batches").glob(pattern):
+                batch, version = _read(path, Batch)
+                self.has_old_batches |= version < 4
+                if batch.finding and batch.finding.ending == "slow":  # now there may be more time
+                    batch = replace(batch, finding=None, finished=False)
+                batches[batch.number] = self._migrated(batch, version)
+        return batches
 
     def add(self, batch: Batch) -> None:
         """Keep a batch, in place of any earlier attempt at it."""
+        name = f"{batch.number:06}" if batch.number >= 0 else f"opening-{-batch.number}"
         with self._trying():
-            _write(self.folder / "batches" / f"{batch.number:06}.json", batch)
+            _write(self.folder / "batches" / f"{name}.json", batch)
 
     def publish(self, finding: Finding) -> Path | None:
         """Write a finding where ``cvrpmd check`` can read it."""
@@ -84,10 +93,14 @@ class Journal:
                 if worst.tours:
                     write_solution(worst.instance, worst.tours, self.folder / f"{stem}-tours.json")
 
-    def _migrated(self, batch: Batch) -> Batch:
-        """Version 1 knew no departures, and did not notice every change to a user's code."""
-        batch = replace(batch, finished=batch.finished and not self._plan.replaced)
-        if old := batch.finding:
+    def _migrated(self, batch: Batch, version: int) -> Batch:
+        """Before version 4, a batch may have run stale code of a user's, and so is run again.
+
+        Version 1 knew no departures.
+        """
+        if version < 4 and (self._plan.replaced or self._plan.own_claims):
+            batch = replace(batch, finished=False)
+        if version == 1 and (old := batch.finding):
             verdict = judge(old.run)
             for result in verdict.failures:
                 if result.id == old.claim:
@@ -108,6 +121,12 @@ def record_stem(ratio: str) -> str:
     return RECORD_FILES.get(ratio) or f"record-{_file_name(ratio.removeprefix(outcomes.COST_OF))}"
 
 
+def _old_fingerprints(search: Search, version: int) -> tuple[str, ...]:
+    if version == 1:
+        return first_fingerprints(search.stages)
+    return fingerprints(search.stages, search.own, version)
+
+
 def _file_name(name: str) -> str:
     return re.sub(r"[^\w.-]|^\.", "_", name)[:80]
 
@@ -124,6 +143,8 @@ def _read(path: Path, kind: type) -> tuple[Any, int]:
         if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
             raise InputError("this is not a campaign's file")
         version = codec.known_version(document.pop("version", None))
+        if kind is Batch and version < 4:  # it named the function that kept it from finishing
+            document.pop("blocked", None)
         return codec.decode(kind, document, kind.__name__.lower(), version), version
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

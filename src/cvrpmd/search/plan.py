@@ -7,9 +7,10 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
-from cvrpmd.algorithms.catalogue import ALGORITHMS, named, scope_of
+from cvrpmd.algorithms.catalogue import ALGORITHMS, ON_ANY_TOURS, named, scope_of
 from cvrpmd.algorithms.definition import Algorithm
 from cvrpmd.claims.language import Claim
+from cvrpmd.claims.paper import IN_PLAIN_WORDS
 from cvrpmd.claims.scope import Scope
 from cvrpmd.constants import Constants
 from cvrpmd.errors import InputError
@@ -25,6 +26,7 @@ from cvrpmd.search.sizes import Sizes
 
 _PRESS_SIZES: dict[StageName, int] = {"lp": 15, "branchings": 20, "pruning": 180}
 _PRESS_SIZE = 60
+_OPENING_SIZE = 24
 _WITH_DELTA = {"lemma-6.share", "claim-1.share", "case-1", "case-2"}
 _WITHOUT_DELTA = {"tight.leftover", "tight.two-groups"}
 
@@ -105,7 +107,10 @@ class Search:
         return Run(NOWHERE, self.plan.constants, algorithm, seed, ratio=self.plan.ratio)
 
     def turn(self, number: int) -> Turn:
-        """Families and goals take turns."""
+        """Families and goals take turns from the number 0 on. The opening has the numbers below."""
+        if number < 0:
+            first = self.opening[number]
+            return Turn(min(first.size, _OPENING_SIZE), first, self.families[first], None)
         cycle, index = divmod(number, len(self._cycle))
         if (family := self._cycle[index]) is None:
             earlier = cycle * self._cycle.count(None) + self._cycle[:index].count(None)
@@ -157,6 +162,47 @@ class Search:
             if not chosen or (family, algorithm) in chosen:
                 found[family] = (*found.get(family, ()), algorithm.name)
         return found
+
+    @cached_property
+    def opening(self) -> tuple[Family, ...]:
+        """The families that get a short batch first, so that any budget reaches every statement."""
+        due = {
+            family: {name for each in names for name in self._due(family, named(each))}
+            for family, names in self.families.items()
+        }
+        at_once = next(iter(due.values()))
+        wanted = {*self.plan.claims, *self.plan.own_claims}
+        for stage in self.plan.replaced:
+            if not at_once & self.guarantees_of(stage):
+                wanted |= self.guarantees_of(stage)
+        if not (self.has_guests or self.plan.claims):
+            wanted |= self.statements
+        wanted = wanted.intersection(self.claims) - at_once
+        chosen = []
+        while wanted & due[family := max(due, key=lambda each: len(wanted & due[each]))]:
+            chosen.append(family)
+            wanted -= due[family]
+        return tuple(chosen)
+
+    @cached_property
+    def statements(self) -> frozenset[str]:
+        """The ids of the claims that keep their row in a report, even if no case reaches them."""
+        if self.plan.claims:
+            return self.plan.claims.intersection(self.claims)
+        parts = (part for each in self._algorithms for m in each.each for part in m.parts)
+        ours = {claim.id for part in (*parts, *ON_ANY_TOURS) for claim in part.claims}
+        numbered = {name for name in ours & self.claims.keys() if _is_numbered(self.claims[name])}
+        return frozenset({*numbered, *self.users_claims})
+
+    @property
+    def users_claims(self) -> tuple[str, ...]:
+        """The ids of those that are judged, a claimed ratio among them."""
+        names = [*self.plan.own_claims, *(["ratio"] if self.plan.ratio else [])]
+        return tuple(name for name in dict.fromkeys(names) if name in self.claims)
+
+    def guarantees_of(self, stage: CallName) -> set[str]:
+        """The ids of the chosen guarantees on what this stage delivers."""
+        return guarantees_of(stage).intersection(self.claims)
 
     @cached_property
     def goals(self) -> tuple[Goal, ...]:
@@ -248,6 +294,17 @@ class Search:
             due |= {claim.id for part in scope.parts for claim in part.claims}
             due |= {c.id for c in self.own if c.id not in PART_OF and concerns(c, run, scope)}
         return due
+
+
+def guarantees_of(stage: CallName) -> set[str]:
+    """The ids of all guarantees on what a stage delivers."""
+    if stage == "algorithm":
+        return {"tours.feasible"}
+    return {c.id for c in CLAIMS if c.kind == "guarantee" and stage in PART_OF[c.id].stages}
+
+
+def _is_numbered(claim: Claim) -> bool:
+    return claim.source in IN_PLAIN_WORDS
 
 
 def _start_for(stage: CallName) -> StageName:

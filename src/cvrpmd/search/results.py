@@ -7,16 +7,19 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from cvrpmd.decision import Decision, Grounds, decide
 from cvrpmd.instance import Instance
-from cvrpmd.run import Run
+from cvrpmd.run import Ending, Run
 from cvrpmd.search.plan import Plan
 from cvrpmd.search.sketch import Sketch
+from cvrpmd.search.trial import cut_short
 from cvrpmd.solution import Solution
-from cvrpmd.verdict import ClaimResult, Verdict
+from cvrpmd.verdict import UNKNOWN_LAW, ClaimResult, Verdict
 
 FindingKind: TypeAlias = Literal["refutation", "departure", "error"]
 
 _SINCE_2 = {"since": 2}
+_SINCE_4 = {"since": 4}
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Finding:
 
     Attributes:
         kind: A ``"departure"`` says only that a user's stage works otherwise than the paper's.
-            An ``"error"`` is a claim whose own code raised.
+            An ``"error"`` decides nothing: a claim raised, or the user's code did not end.
         sketch: The case as places with counts, if it has that form.
         repeats: Whether it happened again in a fresh process. ``None`` if that was not tried.
         troubles: All that went wrong on the run, this claim first.
@@ -57,6 +60,11 @@ class Finding:
         """The finding that this result of the verdict is."""
         others = (r for r in (*verdict.failures, *verdict.errors) if r is not first)
         return cls(first.id, verdict.run, False, kind_of(first), sketch, None, (first, *others))
+
+    @property
+    def ending(self) -> Ending | None:
+        """How the user's code ended, if it neither returned nor raised."""
+        return cut_short(Verdict(self.run, self.troubles))
 
 
 def kind_of(result: ClaimResult) -> FindingKind:
@@ -83,7 +91,9 @@ class Batch:
         reached: How large its cases were, in each respect.
         skipped: For each reason that matters, on how many examples claims were skipped for it.
         too_slow: The fewest clients on which the user's code took too long to wait for, or 0.
-        blocked: The user's function that was still running when time was up.
+        sampled: On how many examples a user's ``paths`` stage ran.
+        lost: How many further cases were given up, as too large for the user's code or a solver.
+        trouble: Why a solver or the machine gave up on the first of them, if one did.
     """
 
     number: int
@@ -100,7 +110,9 @@ class Batch:
     reached: Mapping[str, int] = field(default_factory=dict, metadata=_SINCE_2)
     skipped: Mapping[str, int] = field(default_factory=dict, metadata=_SINCE_2)
     too_slow: int = field(default=0, metadata=_SINCE_2)
-    blocked: str = field(default="", metadata=_SINCE_2)
+    sampled: int = field(default=0, metadata=_SINCE_4)
+    lost: int = field(default=0, metadata=_SINCE_4)
+    trouble: str = field(default="", metadata=_SINCE_4)
 
     @property
     def findings(self) -> list[Finding]:
@@ -116,7 +128,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class Findings:
-    """What a search saw. No finding means tested on many cases, not proved for all.
+    """What a search saw. It is true if the search passes: tested on many cases, not proved for all.
 
     Attributes:
         counterexamples: The first found for each claim that failed, departures last.
@@ -126,10 +138,14 @@ class Findings:
         records: The worst ratios seen.
         interrupted: Whether it was stopped before its budget was spent.
         files: Where each finding was saved, by claim, if the campaign has a folder.
-        errors: The cases on which a claim's own code raised.
+        errors: The cases on which a claim raised, or the user's code did not end.
         tightest: For each claim, the case with that least slack, if it has few places.
         reached: The largest size, depth and number of each kind in any case.
         notices: What limits the worth of the search, or went wrong around it.
+        undecided: Why the search decides nothing, and what to do next, if that is so.
+        unreached: The claims in ``arose`` that no example came as far as.
+        grounds: What the decision rests on.
+        restarts: How often a worker's process died, and did not die again on the same cases.
     """
 
     plan: Plan
@@ -146,7 +162,22 @@ class Findings:
     reached: Mapping[str, int] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     undecided: str = ""
-    """Why a search with no counterexample still says nothing, if it does not."""
+    unreached: frozenset[str] = frozenset()
+    grounds: Grounds = field(default=Grounds(), repr=False)
+    restarts: int = field(default=0, compare=False)
+
+    @property
+    def decision(self) -> Decision:
+        """Whether it holds, fails or is undecided, and why."""
+        return decide(self.grounds)
+
+    @property
+    def holds(self) -> bool:
+        """Whether it passes: no claim fails, and what had to be judged was."""
+        return bool(self.decision)
+
+    def __bool__(self) -> bool:
+        return self.holds
 
     @property
     def refutations(self) -> tuple[Finding, ...]:
@@ -170,6 +201,14 @@ class Totals:
         self.closest: dict[str, Fraction] = {}
         self.tightest: dict[str, Sketch] = {}
         self.records: dict[str, WorstRatio] = {}
+        self.sampled = self.lost = 0
+
+    def count(self, verdict: Verdict) -> None:
+        """Take in which claims were judged on one example."""
+        for result in verdict.claims:
+            self.arose[result.id] += result.is_judged
+        self.skipped[UNKNOWN_LAW] += verdict.is_untraced
+        self.sampled += verdict.run.coins is not None
 
     def note_slack(self, claim: str, slack: Fraction, witness: Sketch | None) -> None:
         """Keep the slack if it is the least so far, with its witness if it has one."""
@@ -188,6 +227,8 @@ class Totals:
     def add(self, batch: Batch) -> None:
         """Take in a batch."""
         self.arose.update(batch.arose)
+        self.sampled += batch.sampled
+        self.lost += batch.lost
         self.hard.update(batch.hard)
         self.skipped.update(batch.skipped)
         self.reached |= Counter(batch.reached)

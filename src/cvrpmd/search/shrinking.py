@@ -6,17 +6,18 @@ from dataclasses import replace
 from functools import partial
 from time import monotonic
 
+from cvrpmd.errors import UndecidedError
 from cvrpmd.records import Preflow
 from cvrpmd.run import Run
+from cvrpmd.running import guard
+from cvrpmd.running.guard import Guard, OverError
 from cvrpmd.search.batch import run_batch
 from cvrpmd.search.cases.runs import preflow_case
 from cvrpmd.search.plan import Search
 from cvrpmd.search.reduction import reduced_preflow, reduced_sketch, size_of
 from cvrpmd.search.results import Finding, kind_of
 from cvrpmd.search.sketch import Sketch
-from cvrpmd.search.trial import last_needed, timed_out, trial
-from cvrpmd.search.watchdog import OverError, Watchdog
-from cvrpmd.verdict import Verdict
+from cvrpmd.search.trial import cut_short, last_needed, trial
 
 READABLE = 8
 """The most places that a person can be asked to take in."""
@@ -27,10 +28,10 @@ _FRESH_STARTS = 3
 
 def shrunk(search: Search, finding: Finding, seconds: float, stop: Callable[[], bool]) -> Finding:
     """The smallest case found on which the same claim goes wrong in the same way."""
-    if timed_out(Verdict(finding.run, finding.troubles)):
+    if finding.ending:  # each step would cost a long wait or a process
         return finding
     shrinker = _Shrinker(search, finding, monotonic() + seconds, stop)
-    with suppress(OverError), shrinker.watchdog.running(search.has_guests):
+    with suppress(OverError), shrinker.guard.running(search.has_guests):
         shrinker.run()
     return shrinker.best
 
@@ -40,7 +41,7 @@ class _Shrinker:
         self, search: Search, finding: Finding, deadline: float, stop: Callable[[], bool]
     ) -> None:
         self.search, self.best, self.deadline, self.stop = search, finding, deadline, stop
-        self.watchdog = Watchdog(self._is_over)
+        self.guard = Guard(guard.PATIENCE, deadline=deadline, stop=stop)
         self.trials = 0
 
     def run(self) -> None:
@@ -89,13 +90,18 @@ class _Shrinker:
         if case is None:
             return False
         search, best = self.search, self.best
-        tried = partial(trial, case, search.stages, claims=search.own, watchdog=self.watchdog)
+        tried = partial(trial, case, search.stages, claims=search.own, guard=self.guard)
         until = None if best.claim in search.plan.own_claims else last_needed(best.claim, case)
-        if until and tried([best.claim], until=until).holds:  # most do, and this shows it sooner
+        try:
+            if until:  # most cases pass, and this shows it sooner
+                quick = tried([best.claim], until=until)
+                if not (quick.failures or quick.errors):
+                    return False
+            verdict = tried(search.claims.keys() - {"instance.metric"})
+        except UndecidedError:
             return False
-        verdict = tried(search.claims.keys() - {"instance.metric"})
         for result in (*verdict.failures, *verdict.errors):
-            if (result.id, kind_of(result)) == (best.claim, best.kind) and not timed_out(verdict):
+            if (result.id, kind_of(result)) == (best.claim, best.kind) and not cut_short(verdict):
                 if not (sketch and best.sketch) or size_of(sketch) <= size_of(best.sketch):
                     self.best = replace(Finding.of(verdict, result, sketch), shrunk=True)
                 return True

@@ -228,7 +228,13 @@ class _Nodes:
             self.at[place].append(node)
         places = [place for place, _ in seats]
         distances = sketch.distances[places][:, places]
-        ids = (names[p] if sketch.counts[p] == 1 else f"{names[p]}{seat + 1}" for p, seat in seats)
+        for joint in ("." * dots for dots in count()):  # t1 and t11 would both give t111
+            ids = [
+                names[place] if sketch.counts[place] == 1 else f"{names[place]}{joint}{seat + 1}"
+                for place, seat in seats
+            ]
+            if len(set(ids)) == len(ids):
+                break
         depots = tuple(self.along(sketch.depots))
         scale = Fraction(sketch.scale)
         demands = tuple(sketch.demands[place] for place in places) if sketch.demands else None

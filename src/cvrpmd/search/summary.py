@@ -1,14 +1,15 @@
 """A search's findings as terminal text and as JSON. The verdict comes last."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
+from shlex import quote
 from typing import Any
 
 from cvrpmd.judging import PART_OF
 from cvrpmd.rationals import fraction_text
 from cvrpmd.report import tables
-from cvrpmd.report.document import claim_document
+from cvrpmd.report.document import claim_document, decision_document
 from cvrpmd.report.numbers import short
-from cvrpmd.report.terminal import departing, failure_text, fairness_notes
+from cvrpmd.report.terminal import departing, failure_text, fairness_notes, shade
 from cvrpmd.report.text import describe, describe_constants, facts_text, paint, wrap
 from cvrpmd.search.as_code import regression_test, sketch_code
 from cvrpmd.search.hard_cases import HARD_CASES
@@ -19,53 +20,69 @@ from cvrpmd.words import count, listed
 
 
 def findings_text(
-    findings: Findings, search: Search, *, colour: bool = False, every_claim: bool = False
+    findings: Findings,
+    search: Search,
+    *,
+    colour: bool = False,
+    every_claim: bool = False,
+    modules: Iterable[str] | None = None,
 ) -> str:
-    """Each finding in full, or else how hard each claim was pressed; and then the verdict."""
+    """Each finding in full, or else how hard each claim was pressed; and then the verdict.
+
+    ``modules`` are the user's claims as a command line named them.
+    """
+    if modules is None:
+        modules = sorted({claim.check.__module__ for claim in search.own} - {"__main__"})
+    options = "".join(f" --claims {quote(module)}" for module in modules)
     found = (*findings.counterexamples, *findings.errors)
-    blocks = [finding_text(finding, findings, search) for finding in found]
+    blocks = [_finding_text(finding, findings, search, options) for finding in found]
     if every_claim:
         blocks += map("\n".join, _full_tables(findings))
     elif not found and findings.examples:
         blocks += ["\n".join(_short_table(findings, search)), facts_text(_facts(findings))]
-    notes = [wrap(f"Note: {notice}.", "  ") for notice in findings.notices]
+    notes = [wrap(f"Note: {notice}.", "  ") for notice in _notices(findings)]
     if replacing := [name for name in findings.plan.own_claims if name in PART_OF]:
         notes.append(wrap(f"Your own claims take the place of ours for {listed(replacing)}.", "  "))
-    status, verdict = _verdict(findings)
-    return "\n\n".join(
-        filter(None, [*blocks, "\n".join(notes), paint(wrap(verdict), status, colour)])
-    )
+    verdict = paint(wrap(_verdict(findings)), shade(findings.decision), colour)
+    return "\n\n".join(filter(None, [*blocks, "\n".join(notes), verdict]))
 
 
-def _verdict(findings: Findings) -> tuple[str, str]:
-    tried = count(findings.examples, "example") + ", when interrupted" * findings.interrupted
+def _notices(findings: Findings) -> Iterator[str]:
+    yield from findings.notices
+    if findings.restarts:
+        yield (
+            f"a worker's process died {count(findings.restarts, 'time')}, and did not die again "
+            "on the same cases"
+        )
+
+
+def _verdict(findings: Findings) -> str:
+    """The decision in a sentence."""
+    decision, tried = findings.decision, count(findings.examples, "example")
     constants = f"constants {describe_constants(findings.plan.constants)}"
-    departs = ""
+    departs = also = ""
     for finding in findings.departures[:1]:
         claims = listed(each.claim for each in findings.departures)
         departs = f"{departing(finding.run, finding.troubles[:1])} ({claims})"
-    if refuted := ", ".join(finding.claim for finding in findings.refutations):
+        also = f" Also, {departs}."
+    if decision.outcome == "undecided":
+        return f"UNDECIDED after {tried}: {decision.reason}.{also}"
+    if not decision.guarantees_hold:
+        refuted = ", ".join(finding.claim for finding in findings.refutations)
         flaky = all(finding.repeats is False for finding in findings.refutations)
         word = "FLAKY: failed here, but not in a fresh process" if flaky else "REFUTED"
-        also = f" Also, {departs}." * bool(departs)
-        return "fails", f"{word}: {refuted}, after {tried}; {constants}.{also}"
-    if raising := listed(finding.claim for finding in findings.errors):
-        return "error", f"UNDECIDED: {raising} raised an error, which is no fault of a stage."
-    if findings.undecided:
-        return "error", f"UNDECIDED after {tried}: {findings.undecided}."
-    if departs:
-        return "departs", (
+        when = ", when interrupted" if findings.interrupted else ""
+        return f"{word}: {refuted}, after {tried}{when}; {constants}.{also}"
+    if decision.outcome == "fails":
+        return (
             f"NO GUARANTEE FAILS in {tried}, but {departs}; {constants}. --guarantees judges the "
             "guarantees alone. Tested on many, not proved."
         )
-    to_what = " to a guarantee" * findings.plan.guarantees
-    return (
-        "holds",
-        f"NO COUNTEREXAMPLE{to_what} in {tried}; {constants}. Tested on many, not proved.",
-    )
+    to_what = " to a guarantee" if findings.plan.guarantees else ""
+    return f"NO COUNTEREXAMPLE{to_what} in {tried}; {constants}. Tested on many, not proved."
 
 
-def finding_text(finding: Finding, findings: Findings, search: Search) -> str:
+def _finding_text(finding: Finding, findings: Findings, search: Search, options: str) -> str:
     """What fails, on which case, and a test to paste."""
     run, saved = finding.run, findings.files.get(finding.claim)
     lines = [failure_text(result, run.instance) for result in finding.troubles[:1]]
@@ -79,8 +96,8 @@ def finding_text(finding: Finding, findings: Findings, search: Search) -> str:
             f"{many} at {name}" for name, many in zip(sketch.names, sketch.counts, strict=True)
         )
         case += f", in {count(len(sketch.counts), 'place')}: {', '.join(crowds)}"
-    about = [wrap(f"{case}.")]
-    if finding.claim in search.plan.own_claims and not run.starts_by("branchings"):
+    about, is_refuted = [wrap(f"{case}.")], finding.kind == "refutation"
+    if finding.claim in search.plan.own_claims and is_refuted and not run.starts_by("branchings"):
         about.append(
             wrap("Its input is generated. If your claim needs earlier stages, give it since=.")
         )
@@ -91,11 +108,9 @@ def finding_text(finding: Finding, findings: Findings, search: Search) -> str:
                 "keeps state between calls, such as a cache, or has a generator of its own."
             )
         )
-    elif finding.repeats is None and search.has_guests:
+    elif finding.repeats is None and search.has_guests and not finding.ending:
         about.append("It could not be replayed in a fresh process.")
     if saved:
-        own = {claim.check.__module__ for claim in search.own}
-        options = "".join(f" --claims {module}" for module in sorted(own))
         about.append(f"To see it again:  cvrpmd check {saved}{options}")
     test = regression_test(finding, search, saved)
     return "\n\n".join(["\n".join(lines), "\n".join(about), f"A test to paste:\n\n{test}"])
@@ -123,12 +138,11 @@ def findings_document(findings: Findings, search: Search) -> dict[str, Any]:
 
     closest = {name: float(slack) for name, slack in findings.closest.items()}
     return {
-        "holds": not (findings.counterexamples or findings.errors),
-        "guarantees_hold": not (findings.refutations or findings.errors),
+        **decision_document(findings.decision),
         "examples": findings.examples,
         "interrupted": findings.interrupted,
-        "undecided": findings.undecided or None,
-        "notices": list(findings.notices),
+        "lost": findings.grounds.lost,
+        "notices": list(_notices(findings)),
         "counterexamples": list(map(described, findings.counterexamples)),
         "errors": list(map(described, findings.errors)),
         "claims": [
@@ -157,7 +171,16 @@ def _status(findings: Findings, claim: str) -> str:
     refuted = any(finding.claim == claim for finding in findings.counterexamples)
     if refuted or findings.closest.get(claim, 0) < 0:
         return "fails"
+    if claim in findings.unreached:
+        return "unreached"
     return "holds" if findings.arose[claim] else "vacuous"
+
+
+def _arose(findings: Findings, names: Collection[str]) -> str:
+    """On how many examples the most tested of these claims was judged."""
+    if findings.unreached.issuperset(names):
+        return "not reached"
+    return str(max(findings.arose[name] for name in names) or "never")
 
 
 def _short_table(findings: Findings, search: Search) -> Iterator[str]:
@@ -167,9 +190,8 @@ def _short_table(findings: Findings, search: Search) -> Iterator[str]:
         shown, rest = [tables.Topic(c.id, c.statement, [c.id]) for c in claims], []
     yield from tables.topic_rows("statement", "says", f"{'arose':>8}{'slack':>8}", 51)
     for topic in shown:
-        arose = max(findings.arose[name] for name in topic.ids) or "never"
         slacks = (findings.closest[name] for name in topic.ids if name in findings.closest)
-        tail = f"{arose:>8}{tables.share_text(min(slacks, default=None)):>8}"
+        tail = f"{_arose(findings, topic.ids):>8}{tables.share_text(min(slacks, default=None)):>8}"
         yield from tables.topic_rows(topic.name, topic.says, tail, 51)
     if rest:
         says = f"{count(len(rest), 'check')} of records and steps (--all lists them)"
@@ -187,9 +209,9 @@ def _facts(findings: Findings) -> Iterator[tuple[str, str]]:
 def _full_tables(findings: Findings) -> Iterator[list[str]]:
     row = "{:<24}{:>16}{:>24}".format
     lines = [row("claim", "premise arose", "least relative slack")]
-    for name, arose in findings.arose.items():
-        slack = findings.closest.get(name)
-        lines.append(row(name, arose or "never", "" if slack is None else short(slack, 3)).rstrip())
+    for name in findings.arose:
+        slack, arose = findings.closest.get(name), _arose(findings, [name])
+        lines.append(row(name, arose, "" if slack is None else short(slack, 3)).rstrip())
     yield lines
     row = "{:<48}{:>16}".format
     if any(findings.hard.values()):

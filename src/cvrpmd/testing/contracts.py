@@ -1,22 +1,27 @@
 """For a user's own test suite: a search on a stage, claim or algorithm, or the claims on a case."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from hypothesis import currently_in_test_context
+
 from cvrpmd.algorithms.pipeline import case_of
 from cvrpmd.constants import PAPER, Constants
+from cvrpmd.decision import Decision, decide
 from cvrpmd.errors import ClaimError, UndecidedError
 from cvrpmd.own_claims import OwnClaims, gathered
 from cvrpmd.rationals import Number
 from cvrpmd.report.terminal import failure_text, troubles
 from cvrpmd.run import Run, StageName, require_stage
 from cvrpmd.running.functions import OURS, OwnAlgorithm, Stages
+from cvrpmd.running.guard import AssumeError
 from cvrpmd.search.campaign import falsify, planned
 from cvrpmd.search.sizes import Sizes
 from cvrpmd.search.summary import findings_text
 from cvrpmd.search.trial import trial
-from cvrpmd.verdict import Verdict
+from cvrpmd.verdict import ClaimResult, Verdict
 
 _ANY_SIZE = Sizes()
 
@@ -40,6 +45,7 @@ def check_stage(
 
     Raises:
         AssertionError: With both sides of the claim that fails, and a shrunk test to paste.
+        UndecidedError: Nothing fails, but too little was judged for a pass.
     """
     __tracebackhide__ = True
     require_stage(stage)
@@ -95,6 +101,7 @@ def check_algorithm(
 
     Raises:
         AssertionError: With both sides of the claim that fails, and a shrunk test to paste.
+        UndecidedError: Nothing fails, but too little was judged for a pass.
     """
     __tracebackhide__ = True
     own = gathered(claims)
@@ -116,20 +123,34 @@ def assert_holds(
 
     Raises:
         ClaimError: No claim fails, but the code of one raised.
+        UndecidedError: Your code did not end, or its sampling could not be traced.
     """
     __tracebackhide__ = True
-    verdict = trial(case_of(case), stages, claims=gathered(claims), guarantees=guarantees)
-    if not verdict.holds:
-        texts = (failure_text(result, verdict.run.instance) for result in troubles(verdict))
-        raise (AssertionError if verdict.failures else ClaimError)("\n\n".join(texts))
+    try:
+        verdict = trial(case_of(case), stages, claims=gathered(claims), guarantees=guarantees)
+    except AssumeError as error:
+        if error.__cause__ and currently_in_test_context():  # it is meant for the caller's test
+            raise error.__cause__ from None
+        raise
+    # This is one case of many, on which none of the user's claims need arise.
+    decision = decide(replace(verdict.grounds, own=()))
+    texts = [failure_text(result, verdict.run.instance) for result in troubles(verdict)]
+    _require(decision, verdict.errors, "\n\n".join(filter(None, [*texts, decision.reason])))
     return verdict
 
 
 def _search(examples: int, **options: Any) -> None:
     __tracebackhide__ = True
     findings = falsify(examples=examples, workers=1, **options)
-    if findings.counterexamples or findings.errors or findings.undecided:
-        text = findings_text(findings, planned(**options))
-        if findings.counterexamples:
-            raise AssertionError(text)
-        raise (ClaimError if findings.errors else UndecidedError)(text)
+    if not findings:
+        errors = [finding.troubles[0] for finding in findings.errors]
+        _require(findings.decision, errors, findings_text(findings, planned(**options)))
+
+
+def _require(decision: Decision, errors: Iterable[ClaimResult], text: str) -> None:
+    __tracebackhide__ = True
+    if decision.outcome == "fails":
+        raise AssertionError(text)
+    if decision.outcome == "undecided":
+        by_a_claim = any(result.id != "stages.return" for result in errors)
+        raise (ClaimError if by_a_claim else UndecidedError)(text)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from cvrpmd.claims.language import MalformedError
 from cvrpmd.instance import Instance, Node
 from cvrpmd.records import Forest, PrunedTour
 
@@ -52,7 +53,7 @@ def replay(instance: Instance, forest: Forest, steps: Iterable[PrunedTour]) -> t
         # With demands, tree splitting may give the hub a tour of its own.
         empty = not step.group and not (instance.demands and step.tour.clients == (step.hub,))
         if empty or len(below[step.hub].intersection(heads)) < len(heads):
-            raise ValueError(f"pruned tour {number} names subtrees that its hub does not have")
+            raise MalformedError(f"pruned tour {number} names subtrees that its hub does not have")
         where = f"pruned tour {number}, at {instance.ids[step.hub]}"
         group = facts(step.group, f"G of {where}")
         partner = facts(step.partner, f"G′ of {where}") if step.partner else None

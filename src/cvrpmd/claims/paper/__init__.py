@@ -19,3 +19,6 @@ IN_PLAIN_WORDS = {
     "Theorem 1": "The expected cost is within the ratio",
 }
 """The paper's numbered statements, in the order of its argument."""
+
+STEPS = frozenset({"branchings.record", "lemma-3.path", "lemma-5.forest-bound", "pruning.once"})
+"""Claims on a step in a statement's proof. Its row gives the slack of the statement itself."""

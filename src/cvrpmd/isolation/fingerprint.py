@@ -1,6 +1,5 @@
 """A checksum of a user's code: its functions, what they hold, and the files that they import."""
 
-import ast
 import hashlib
 import inspect
 import io
@@ -8,21 +7,26 @@ import pickle
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from importlib.machinery import PathFinder
+from dis import get_instructions
+from functools import partial
+from numbers import Number
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 from cvrpmd.claims.language import Claim
+from cvrpmd.isolation.modules import files_of, is_ours_or_pythons, is_users
 from cvrpmd.running.functions import Stages
 
-_PACKAGE = __name__.partition(".")[0]
 
+def fingerprints(stages: Stages, claims: Iterable[Claim], version: int = 4) -> tuple[str, ...]:
+    """A line for each of the user's stages and claims, which changes whenever its code may have.
 
-def fingerprints(stages: Stages, claims: Iterable[Claim]) -> tuple[str, ...]:
-    """A line for each of the user's stages and claims, which changes whenever its code may have."""
+    Campaigns before ``version`` 4 did not cover the globals that a function uses.
+    """
     named: list[tuple[str, object]] = [(name, getattr(stages, name)) for name in stages.replaced()]
     named += [(claim.id, claim.check) for claim in claims]
-    return tuple(f"{name} {_checksum(function)}" for name, function in named)
+    return tuple(f"{name} {_checksum(function, version >= 4)}" for name, function in named)
 
 
 def first_fingerprints(stages: Stages) -> tuple[str, ...]:
@@ -39,27 +43,20 @@ def first_fingerprints(stages: Stages) -> tuple[str, ...]:
     return tuple(marks)
 
 
-def homes_of(values: Iterable[object]) -> dict[str, str]:
-    """The files of the user's modules that define these values and whatever they hold."""
-    walker = _Walker()
-    for value in values:
-        walker.take(value)
-    return walker.homes
-
-
-def _checksum(function: object) -> str:
-    walker = _Walker()
+def _checksum(function: object, with_globals: bool) -> str:
+    walker = _Walker(with_globals)
     walker.take(function)
     digest = hashlib.sha256(walker.buffer.getvalue())
-    for name, source in sorted(_sources(walker.homes).items()):
-        digest.update(name.encode() + hashlib.sha256(source).digest())
+    for name, file in sorted(files_of(walker.homes).items()):
+        digest.update(name.encode() + hashlib.sha256(file.source).digest())
     return digest.hexdigest()[:16]
 
 
 class _Walker(pickle.Pickler):
     """Pickle knows how to reach all that a partial, a bound method or an object holds."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_globals: bool) -> None:
+        self._with_globals = with_globals
         self.buffer = io.BytesIO()
         self.homes: dict[str, str] = {}
         self._seen: set[int] = set()
@@ -88,7 +85,7 @@ class _Walker(pickle.Pickler):
 
     def _held(self, function: object, module: str) -> Iterator[object]:
         self._seen.add(id(function))
-        if _is_foreign(module):
+        if is_ours_or_pythons(module):
             yield from [function.__wrapped__] if hasattr(function, "__wrapped__") else ()
         elif isinstance(function, FunctionType):
             for cell in function.__closure__ or ():
@@ -98,55 +95,38 @@ class _Walker(pickle.Pickler):
             yield function.__code__.co_firstlineno, function.__code__.co_code
             if module not in self.homes:  # typed at a prompt, so there is no file to read
                 yield [each for each in function.__code__.co_consts if not inspect.iscode(each)]
+            if self._with_globals and _is_the_users(function):
+                yield from _used(function.__code__, function.__globals__)
 
     def _note(self, name: str) -> None:
         path = getattr(sys.modules.get(name), "__file__", None)
-        if path and not _is_foreign(name):
+        if path and not is_ours_or_pythons(name):
             self.homes.setdefault(name, path)
 
 
-def _is_foreign(name: str) -> bool:
-    return name.partition(".")[0] in {*sys.stdlib_module_names, _PACKAGE}
+def _is_the_users(value: object) -> bool:
+    """Whether a function, class or module comes from the user's own files, or from a prompt."""
+    name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+    path = getattr(sys.modules.get(name or ""), "__file__", None)
+    return name == "__main__" or is_users(name or "", path)
 
 
-def _sources(homes: dict[str, str]) -> dict[str, bytes]:
-    """These files and all that they import, even inside a function. Libraries are not followed."""
-    packages = {name.partition(".")[0] for name in homes}
-    sources: dict[str, bytes] = {}
-    waiting = list(homes.items())
-    for name, path in waiting:
-        installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(path).parts)
-        if name in sources or (installed and name.partition(".")[0] not in packages):
-            continue
-        sources[name] = b""
-        with suppress(OSError, SyntaxError, ValueError):
-            sources[name] = Path(path).read_bytes()
-            package = name if Path(path).stem == "__init__" else name.rpartition(".")[0]
-            for imported in _imports(ast.parse(sources[name]), package):
-                waiting += _files(imported)
-    return sources
+def _used(code: CodeType, scope: dict[str, Any]) -> Iterator[object]:
+    """The constants in the code, and the plain values and user's functions that it names.
 
-
-def _imports(tree: ast.AST, package: str) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = package.rsplit(".", node.level - 1)[0] if node.level else ""
-            module = ".".join(filter(None, [base, node.module]))
-            yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
-def _files(name: str) -> Iterator[tuple[str, str]]:
-    """The file of a module and of each package above it, found without importing any."""
-    within, parts = None, name.split(".")
-    for depth in range(1, len(parts) + 1) if not _is_foreign(name) else ():
-        prefix = ".".join(parts[:depth])
-        loaded = getattr(sys.modules.get(prefix), "__spec__", None)
-        if (spec := loaded or PathFinder.find_spec(parts[depth - 1], within)) is None:
-            return
-        if spec.has_location and spec.origin:
-            yield prefix, spec.origin
-        if (within := spec.submodule_search_locations) is None:
-            return
-        within = list(within)
+    A list, a dict or a global that the code sets may be a cache or a count, and is left out.
+    """
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield constant.co_code
+            yield from _used(constant, scope)
+        else:
+            yield constant
+    assigned = {step.argval for step in get_instructions(code) if step.opname == "STORE_GLOBAL"}
+    for name in code.co_names:
+        yield name
+        value = scope.get(name)
+        is_plain = isinstance(value, Number | str | tuple | frozenset) and name not in assigned
+        is_code = isinstance(value, FunctionType | ModuleType | type) and _is_the_users(value)
+        if is_plain or is_code or isinstance(value, partial):
+            yield value

@@ -1,0 +1,1 @@
+"""Running a user's code in another process: loading it, sending it there, and surviving it."""
