@@ -1,10 +1,14 @@
 """A change against its baseline."""
 
+import time
 from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 from operator import attrgetter
 from pathlib import Path
+
+import pytest
+from scipy import stats
 
 import cvrpmd
 from cvrpmd import Solution, Stages, Tour, compare, solve, stages
@@ -95,3 +99,47 @@ def test_a_loss_against_a_baseline_of_no_cost_exceeds_every_threshold():
     found = compare(line(0, 9), algorithm="tree-splitting", examples=1)
     assert not found.exceeds(Fraction(1), Fraction(1))
     assert replace(found, matches=(Match(0, 1),)).exceeds(mean=Fraction(10**9))
+
+
+def with_ratios(*ratios):
+    found = compare(line(0, 9), algorithm="tree-splitting", examples=1)
+    return replace(found, matches=tuple(Match(Fraction(1), Fraction(each)) for each in ratios))
+
+
+def test_the_interval_is_students():
+    ratios = [0.8, 0.9, 1, 1, 1.05, 1.3, 0.7]
+    right = stats.ttest_1samp(ratios, 1).confidence_interval(0.95)
+    assert with_ratios(*ratios).interval == pytest.approx(tuple(right))
+    assert with_ratios(2).interval is None
+
+
+@pytest.mark.parametrize(
+    ("ratios", "word"),
+    [
+        (["0.9"] * 15 + ["1.1"] * 10 + [1] * 75, "NO CLEAR DIFFERENCE"),
+        (["0.9"] * 25 + ["1.1"] * 5 + [1] * 70, "CHEAPER"),
+        (["0.9"] * 5 + ["1.1"] * 25 + [1] * 70, "DEARER"),
+        (["0.9"] * 2, "NO CLEAR DIFFERENCE"),
+    ],
+)
+def test_it_says_cheaper_or_dearer_only_if_the_cases_show_it(ratios, word):
+    found = with_ratios(*ratios)
+    assert found.headline().startswith(word)
+    assert found.as_json()["direction"] == (None if " " in word else word.lower())
+    assert "95% confidence interval" in found.summary()
+
+
+def test_a_baseline_with_no_feasible_tours_is_a_finding(cli):
+    Path("lossy.py").write_text(DEARER)
+    line = "compare --baseline-stage splitting=lossy:lossy --examples 30 --max-clients 20"
+    done = cli(f"{line} --json")
+    assert (done.status, done.json["holds"], done.json["broken"]) == (1, False, 0)
+    assert done.json["baseline_broken"] > 0
+    assert cli(f"check {done.json['file']} --guarantees").status == 1
+
+
+def test_a_baseline_that_hangs_is_a_finding(monkeypatch):
+    monkeypatch.setattr("cvrpmd.running.guard.PATIENCE", 0.2)
+    found = compare(line(0, 9), algorithm="tree-splitting", baseline=lambda _: time.sleep(99))
+    assert found.decision.outcome == "fails"
+    assert "still running" in " ".join(found.summary().split())

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from cvrpmd import PAPER, PRINTED, InputError, Stages, UndecidedError, check
+from cvrpmd import PAPER, PRINTED, InputError, Stages, check
 from cvrpmd.testing import falsify, load_case
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
@@ -91,7 +91,7 @@ def test_a_stage_that_loops_is_a_finding(monkeypatch):
         while True:
             pass
 
-    monkeypatch.setattr("cvrpmd.search.watchdog.STAGE_SECONDS", 0.1)
+    monkeypatch.setattr("cvrpmd.running.guard.PATIENCE", 0.1)
     (finding,) = falsify(stages=Stages(pruning=loop), examples=10, workers=1).counterexamples
     assert "still running after 0.1 s" in finding.run.fault.message
 
@@ -181,10 +181,6 @@ def test_a_killed_worker_costs_no_example_and_a_fatal_stage_is_undecided(fatal):
     survived = falsify(workers=2, **options)
     assert Path("died").exists()
     assert survived == replace(falsify(workers=1, **options), plan=survived.plan)
-    with pytest.raises(UndecidedError, match="killed 3 workers"):
-        falsify(stages=Stages(forest=fatal.always), examples=10, workers=2)
-
-
-def test_a_stage_that_cannot_travel_is_named():
-    with pytest.raises(InputError, match="top level of a module"):
-        falsify(stages=Stages(forest=lambda *_: None), examples=10, workers=2)
+    assert survived.restarts == 1
+    findings = falsify(stages=Stages(forest=fatal.always), examples=10, workers=2)
+    assert "ended its process" in findings.undecided

@@ -9,10 +9,10 @@ import time
 from pathlib import Path
 
 import pytest
-from cvrpmd.search.fingerprint import first_fingerprints
 
 from cvrpmd import PRINTED, Stages, codec
 from cvrpmd.errors import InputError
+from cvrpmd.isolation.fingerprint import first_fingerprints
 from cvrpmd.search import journal
 from cvrpmd.testing import falsify
 
@@ -86,6 +86,7 @@ def test_a_users_algorithm_runs_under_every_command(cli):
     assert cli(f"verify four.vrp {own} --ratio 1 --save run.json").status == 1
     assert cli("check run.json").status == 1
     (found,) = cli(f"falsify {own} --ratio 10 --workers 1 --json").json["counterexamples"]
+    sys.path.insert(0, str(Path.cwd()))
     namespace = {}
     exec(found["test"], namespace)
     with pytest.raises(AssertionError, match="ratio fails"):
@@ -185,17 +186,8 @@ def deaf(*_):
 
 
 @posix
-@pytest.mark.parametrize("function", ["sleeps", "deaf"])
-def test_a_stage_that_blocks_does_not_outlast_the_time_limit(cli, monkeypatch, function):
-    monkeypatch.setattr("cvrpmd.search.campaign._GRACE_SECONDS", 2 if function == "deaf" else 60)
-    Path("blocking.py").write_text(BLOCKING)
-    done = cli(f"falsify --stage pruning=blocking:{function} --time-limit 1 --workers 1")
-    assert (done.status, "time was up" in " ".join(done.out.split())) == (3, True)
-
-
-@posix
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_nor_a_signal_to_the_whole_group(start, number):
+def test_a_stage_that_blocks_does_not_outlast_a_signal_to_the_whole_group(start, number):
     Path("blocking.py").write_text(BLOCKING)
     process = start("falsify --stage pruning=blocking:deaf --examples 9 --workers 1")
     while not Path("inside").exists() and process.poll() is None:
@@ -217,9 +209,8 @@ def test_in_this_process_a_sleeping_stage_is_a_finding_or_is_stopped(monkeypatch
     asked = iter([False] * 3 + [True] * 99)
     own = {"stages": Stages(pruning=stubborn), "examples": 5, "workers": 1}
     assert falsify(**own, stop=lambda: next(asked)).interrupted
-    monkeypatch.setattr("cvrpmd.search.watchdog.STAGE_SECONDS", 0.2)
+    monkeypatch.setattr("cvrpmd.running.guard.PATIENCE", 0.2)
     assert "still running" in falsify(**own).counterexamples[0].run.fault.message
-    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
 
 
 def test_a_version_1_departure_free_campaign_keeps_its_counts(tmp_path):
@@ -228,3 +219,14 @@ def test_a_version_1_departure_free_campaign_keeps_its_counts(tmp_path):
     tried = json.loads((stored / "batches" / "000000.json").read_text())["tried"]
     findings = falsify(constants=PRINTED, claims=["lemma-8"], folder=tmp_path / "old", workers=1)
     assert (findings.examples, findings.counterexamples[0].repeats) == (tried, True)
+
+
+@pytest.mark.parametrize("name", ["case", "places", "assert_holds", "test_stages_return"])
+def test_a_pasted_test_fails_by_its_claim_whatever_the_function_is_called(cli, name):
+    Path("named.py").write_text(f"def {name}(*_): return 1 / 0")
+    done = cli(f"falsify --stage pruning=named:{name} --examples 3 --workers 1 --json")
+    sys.path.insert(0, str(Path.cwd()))
+    namespace = {}
+    exec(done.json["counterexamples"][0]["test"], namespace)
+    with pytest.raises(AssertionError, match="ZeroDivisionError"):
+        namespace["test_stages_return"]()

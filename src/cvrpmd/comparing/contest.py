@@ -189,7 +189,8 @@ class _Contest:
             if self.played >= examples:
                 raise OverError
             if case and case.instance.clients and sizes.admit(case):
-                set_patience(self.guard, case, family)
+                is_own = any(side.header.by_own_algorithm for side in (self.change, self.baseline))
+                set_patience(self.guard, case, None if is_own else family)
                 self._try(replace(case, solutions={}))
 
         for number in count():

@@ -10,6 +10,7 @@ from cvrpmd.claims.language import Checks, Exact, SkipError, costs_at_most
 from cvrpmd.instance import Instance
 from cvrpmd.run import Run
 from cvrpmd.solution import Solution
+from cvrpmd.verdict import Inequality
 
 NO_OPTIMUM = "the exact optimum was not computed"
 _FEW = 8
@@ -44,16 +45,20 @@ class OptimumBounds:
 
     def within(self, cost: Exact, factor: Exact) -> Checks:
         """Any feasible tours can refute such a claim, and any lower bound can confirm it."""
+        return iter([self._comparison(cost, factor)])  # at once, so that a forgotten one is noticed
+
+    def _comparison(self, cost: Exact, factor: Exact) -> Inequality:
         known = cheapest_known(self.run)
         upper = None if known is None else solution_cost(self.run.instance, known)
         if upper is not None and self.run.optimum is not None:
-            yield costs_at_most(cost, factor * upper)
-        elif upper is not None and cost > factor * upper:
-            yield costs_at_most(cost, factor * upper, "against feasible tours, so also against opt")
-        elif cost <= factor * self.lower():
-            yield costs_at_most(cost, factor * self.lower(), "against a lower bound on opt")
-        else:
-            raise SkipError(NO_OPTIMUM)
+            return costs_at_most(cost, factor * upper)
+        if upper is not None and cost > factor * upper:
+            return costs_at_most(
+                cost, factor * upper, "against feasible tours, so also against opt"
+            )
+        if cost <= factor * self.lower():
+            return costs_at_most(cost, factor * self.lower(), "against a lower bound on opt")
+        raise SkipError(NO_OPTIMUM)
 
 
 def _is_feasible(instance: Instance, solution: Solution) -> bool:
