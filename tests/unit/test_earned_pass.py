@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from fractions import Fraction
 from itertools import accumulate
 
 import pytest
@@ -11,11 +10,12 @@ import cvrpmd
 from cvrpmd import ClaimError, Instance, Stages, Tour, UndecidedError, stages, verify
 from cvrpmd.claims import SkipError, at_most, claim, judge
 from cvrpmd.claims.paper import IN_PLAIN_WORDS, pruning
+from cvrpmd.report.tables import share_text
 from cvrpmd.search import trial
 from cvrpmd.search.campaign import planned
 from cvrpmd.search.summary import findings_document, findings_text
 from cvrpmd.testing import Sizes, assert_holds, check_claim, check_stage, falsify, places
-from tests.builders import fractional, line, two_groups
+from tests.builders import fractional, two_groups
 
 
 def asserted(instance):
@@ -115,9 +115,8 @@ def test_findings_are_true_only_for_a_pass():
 def test_a_claim_on_an_unfinished_lp_gets_a_warning_at_the_verdict():
     unfinished = verify(fractional(), claims=on_the_lp, time_limit=0)
     assert not unfinished.run.lp.optimal
-    assert "Warning: the LP was not solved" in " ".join(
-        unfinished.summary().split("\n\n")[-1].split()
-    )
+    verdict = unfinished.summary().split("\n\n")[-1]
+    assert "Warning: the LP was not solved" in " ".join(verdict.split())
     assert "on-the-lp" in unfinished.as_json()["warnings"][0]
     assert verify(fractional(), claims=on_the_lp).warnings == ()
 
@@ -158,9 +157,9 @@ def test_sampling_that_cannot_be_traced_is_undecided_everywhere():
     rows = [row for row in result.summary().splitlines() if row.startswith(("Lemma 3", "Lemma 5"))]
     assert [row.split()[-1] for row in rows] == ["skipped", "skipped"]
     assert "could not be traced" in cvrpmd.compare(stages=own, examples=12).decision.reason
-    with pytest.raises(UndecidedError, match="could not be traced"):
+    with pytest.raises(UndecidedError, match=r"not\s+be\s+traced"):
         check_stage("paths", by_floats, guarantees=True, examples=20)
-    with pytest.raises(UndecidedError, match="could not be traced"):
+    with pytest.raises(UndecidedError, match=r"not\s+be\s+traced"):
         assert_holds(result.run, own, guarantees=True)
 
 
@@ -216,15 +215,11 @@ def test_the_slack_of_a_ratio_is_against_the_cheapest_tours_known():
 
 
 def test_a_row_gives_the_slack_of_its_statement_and_not_of_a_step():
-    result = verify(line(0, 3, 5, 9, 14, capacity=3))
+    result = verify(cvrpmd.example(capacity=5))
     (row,) = (row for row in result.summary().splitlines() if row.startswith("Lemma 3"))
     slack = result["lemma-3"].closest.relative_slack
-    assert result["lemma-3.path"].closest.relative_slack == 0
-    assert (
-        abs(Fraction(row.split()[-2].removesuffix("%")) - 100 * slack)
-        <= Fraction(1, 2)
-        < 100 * slack
-    )
+    assert result["lemma-3.path"].closest.relative_slack == 0 < slack
+    assert row.split()[-2] == share_text(slack)
 
 
 @pytest.mark.parametrize("error", [KeyError(7), ZeroDivisionError(), TypeError(), ValueError()])
