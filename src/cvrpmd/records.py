@@ -126,10 +126,14 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One way for the sampling to end: the indices of the sampled candidates, and its chance."""
+    """A set of candidates that a stage may sample, with its probability.
+
+    The stage takes one outcome from each ``group``, and does so independently of the other groups.
+    """
 
     chance: Fraction
     sampled: tuple[int, ...]
+    group: int = field(default=0, metadata={"since": 4})
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,24 @@ class Coins:
 
     law: Literal["independent", "listed", "unknown"]
     outcomes: tuple[Outcome, ...] = ()
+
+    @property
+    def groups(self) -> list[list[Outcome]]:
+        """The outcomes of each group."""
+        found: dict[int, list[Outcome]] = {}
+        for outcome in self.outcomes:
+            found.setdefault(outcome.group, []).append(outcome)
+        return list(found.values())
+
+    def allow(self, sampled: Iterable[int]) -> bool:
+        """Whether this sample consists of one outcome from each group."""
+        left = set(sampled)
+        for group in self.groups:
+            part = left.intersection(index for outcome in group for index in outcome.sampled)
+            if not any(part == set(outcome.sampled) for outcome in group):
+                return False
+            left -= part
+        return not left
 
 
 @dataclass(frozen=True)

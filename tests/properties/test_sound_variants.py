@@ -2,7 +2,8 @@
 
 import random
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
+from math import prod
 
 import pytest
 from hypothesis import given, settings
@@ -11,8 +12,9 @@ from hypothesis import strategies as st
 from cvrpmd import Run, Stages, Tour, stages
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims import judge
-from cvrpmd.claims.evidence import UNKNOWN_LAW, Evidence
+from cvrpmd.claims.evidence import Evidence
 from cvrpmd.testing import Sizes, falsify, strategies
+from cvrpmd.verdict import UNKNOWN_LAW
 from tests.builders import HALF, line, mixture
 from tests.sound_variants import SOUND, one_for_each_block
 
@@ -23,6 +25,7 @@ def test_it_departs_from_the_method_and_keeps_every_guarantee(name):
     own = Stages(**dict([SOUND[name]]))
     findings = falsify(stages=own, examples=examples, workers=1, sizes=Sizes(clients=100))
     assert [finding.kind for finding in findings.counterexamples] == ["departure"]
+    assert findings.decision.guarantees_hold, findings.undecided
     assert findings.examples > 0.9 * examples, "the search goes on after a departure"
 
 
@@ -51,13 +54,45 @@ def test_listed_expectations_equal_the_means_over_the_real_stages(data):
     instance = data.draw(strategies.instances(min_clients=1, max_clients=5))
     lp = data.draw(strategies.lp_solutions(instance, max_mixed=2))
     run = complete(Run(instance, start="branchings", lp=lp), Stages(paths=one_for_each_block))
+    assert run.coins.law != "unknown"
     if run.coins.law == "listed":
-        forest = share = 0
-        for outcome in run.coins.outcomes:
-            uncovered = stages.paths_of(instance, run.candidates, outcome.sampled).uncovered
-            forest += outcome.chance * stages.cheapest_forest(instance, uncovered).cost
-            share += outcome.chance * instance.radial_share(uncovered)
-        assert (Evidence(run).expected.forest, Evidence(run).expected.share) == (forest, share)
+        assert_expectations_are_the_means(run)
+
+
+def assert_expectations_are_the_means(run):
+    instance, forest, share = run.instance, 0, 0
+    for outcomes in product(*run.coins.groups):
+        chance = prod(each.chance for each in outcomes)
+        sampled = sorted(index for each in outcomes for index in each.sampled)
+        uncovered = stages.paths_of(instance, run.candidates, sampled).uncovered
+        forest += chance * stages.cheapest_forest(instance, uncovered).cost
+        share += chance * instance.radial_share(uncovered)
+    assert (Evidence(run).expected.forest, Evidence(run).expected.share) == (forest, share)
+
+
+def many_blocks(blocks, paths):
+    """Each block is a tour to a client of its own, half of the time through the next one too."""
+    instance = line(0, *range(10 * blocks + 10, 0, -10))
+    tours = [[v, v + 1] for v in range(1, blocks + 1)] + [[1], [blocks + 1]]
+    lp = mixture(instance, [(Tour.through(instance, 0, tour), HALF) for tour in tours])
+    return complete(Run(instance, start="branchings", lp=lp), Stages(paths=paths))
+
+
+def test_draws_that_each_decide_on_their_own_branchings_are_traced_one_at_a_time():
+    few, many = (many_blocks(blocks, one_for_each_block) for blocks in (5, 30))
+    assert len(few.coins.groups) > 5
+    assert_expectations_are_the_means(few)
+    assert prod(map(len, many.coins.groups)) > 2**30
+    assert judge(many, guarantees=True).holds
+
+
+def test_draws_that_depend_on_each_other_are_not_taken_for_independent_groups():
+    def never_three(instance, candidates, draws):
+        taken = one_for_each_block(instance, candidates, draws).sampled
+        return stages.paths_of(instance, candidates, taken[:2])
+
+    assert len(many_blocks(4, never_three).coins.groups) <= 1
+    assert many_blocks(30, never_three).coins.law == "unknown"
 
 
 @pytest.mark.parametrize(

@@ -150,8 +150,8 @@ class Evidence:
             return expectations(self.instance, candidates, paths, self.depot_forest)
         if self.law == "unknown":
             raise SkipError(UNKNOWN_LAW)
-        outcomes = self._made(self.run.coins).outcomes
-        return listed_expectations(self.instance, candidates, paths, outcomes, self.depot_forest)
+        groups = self._made(self.run.coins).groups
+        return listed_expectations(self.instance, candidates, paths, groups, self.depot_forest)
 
     @cached_property
     def expected_total(self) -> Fraction:

@@ -3,13 +3,17 @@
 One run shows one outcome, which says little. So the stage is tried on draws that cover the ways in
 which the coins can fall. If it does not follow them, its distribution is traced: it is given
 stand-ins for the draws that note each comparison, and is run once for each way these can go.
+If those are too many, it is traced for one draw at a time, which is enough where each draw decides
+on its own group of branchings.
 """
 
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from itertools import product
+from functools import partial
+from itertools import chain, product
 from math import floor, prod
 from numbers import Rational
 from typing import Any, TypeAlias
@@ -21,7 +25,8 @@ Sampler: TypeAlias = Callable[[Sequence[Any]], tuple[int, ...]]
 """The stage, as a function from draws to the indices that it samples."""
 
 MOST_OUTCOMES = 256
-_MOST_COMPARISONS = 12
+_FEW_OUTCOMES = 16
+_MOST_RUNS = 400  # of the stage, when it is traced for one draw at a time
 _EVERY_PATTERN_UP_TO = 4  # coins
 _RANDOM_PATTERNS = 12
 _RANDOM_TOSSES = 120  # in all, since a stage with many coins is slow
@@ -41,7 +46,7 @@ def observed_coins(
     if seen == heavier(draws) and all(sample(each) == heavier(each) for each in _probes(weights)):
         return Coins("independent")
     try:
-        outcomes = _traced(sample, len(weights))
+        coins = Coins("listed", _distribution(sample, len(weights)))
     except MemoryError:
         raise
     except GuestError as error:
@@ -50,8 +55,7 @@ def observed_coins(
         return Coins("unknown")
     except Exception:  # whatever a stand-in cannot do, such as being hashed or made a float
         return Coins("unknown")
-    possible = any(outcome.sampled == seen for outcome in outcomes)
-    return Coins("listed", outcomes) if possible else Coins("unknown")
+    return coins if coins.allow(seen) else Coins("unknown")
 
 
 def _probes(weights: Sequence[Fraction]) -> Iterator[list[Fraction]]:
@@ -70,30 +74,102 @@ def _probes(weights: Sequence[Fraction]) -> Iterator[list[Fraction]]:
         yield [Fraction(0) if taken or mu >= 1 else 1 - (1 - mu) * _HAIR for mu, taken in coins]
 
 
-def _traced(sample: Sampler, count: int) -> tuple[Outcome, ...]:
-    chances: defaultdict[tuple[int, ...], Fraction] = defaultdict(Fraction)
-    cells: list[tuple[_Cell, tuple[int, ...]]] = []
+def _distribution(sample: Sampler, count: int) -> tuple[Outcome, ...]:
+    """By the cheapest way of tracing that works."""
+    with suppress(_TooManyError):
+        return _traced(sample, count, _FEW_OUTCOMES)
+    with suppress(_DependentError):
+        return _traced_by_draw(sample, count)
+    return _traced(sample, count, MOST_OUTCOMES)
+
+
+def _traced(sample: Sampler, count: int, most: int) -> tuple[Outcome, ...]:
+    """The whole distribution, from one run for each way in which the comparisons can go."""
+
+    def run(cell: _Cell) -> tuple[int, ...]:
+        sampled = sample([_Draw(cell, index) for index in range(count)])
+        if 2 ** len(cell.narrowed) > most:
+            raise _TooManyError
+        return sampled
+
+    cells = _cells(run, count, most)
+    # Real numbers must give the same result. They do not if the stage has dice of its own.
+    for number in range(max(len(cells), _CONFIRMATIONS)):
+        cell, sampled = cells[number % len(cells)]
+        if sample(cell.point(Fraction(1 + number % 7, 8))) != sampled:
+            raise _UntraceableError
+    return _outcomes(cells)
+
+
+def _traced_by_draw(sample: Sampler, count: int) -> tuple[Outcome, ...]:
+    """One group for each draw that is looked at, and one for what is always taken."""
+    first = _Cell(count, [])
+    usual = set(sample([_Draw(first, index) for index in range(count)]))
+    middle = first.point(Fraction(1, 2))
+
+    def run(index: int, cell: _Cell) -> tuple[int, ...]:
+        return sample([*middle[:index], _Draw(cell, index), *middle[index + 1 :]])
+
+    groups: dict[int, _Cells] = {}
+    decided: set[int] = set()
+    runs_left = _MOST_RUNS
+    for index in first.narrowed:
+        cells = _cells(partial(run, index), count, runs_left)
+        runs_left -= len(cells)
+        varying = set().union(*(usual.symmetric_difference(sampled) for _, sampled in cells))
+        if varying & decided:
+            raise _DependentError
+        decided |= varying
+        groups[index] = [(cell, tuple(i for i in taken if i in varying)) for cell, taken in cells]
+
+    # The groups must also keep to their own draws when all of those change at once.
+    always, dice = tuple(sorted(usual - decided)), random.Random(0)
+    for _ in range(_CONFIRMATIONS):
+        draws = [Fraction(dice.randrange(1, 2**32), 2**32) for _ in range(count)]
+        due = list(always)
+        for index, cells in groups.items():
+            cell, taken = dice.choice(cells)
+            low, high = cell.ranges[index]
+            draws[index] = low + draws[index] * (high - low)
+            due += taken
+        if sample(draws) != tuple(sorted(due)):
+            raise _DependentError
+    each_group = (_outcomes(cells, number) for number, cells in enumerate(groups.values(), 1))
+    return Outcome(Fraction(1), always), *chain.from_iterable(each_group)
+
+
+def _cells(run: Callable[["_Cell"], tuple[int, ...]], count: int, most: int) -> "_Cells":
+    """Each way in which the comparisons can go, with what the stage then samples."""
+    cells: _Cells = []
     waiting: list[list[bool]] = [[]]
     while waiting:
         cell = _Cell(count, waiting.pop())
         given = len(cell.turns)
-        sampled = sample([_Draw(cell, index) for index in range(count)])
+        cells.append((cell, run(cell)))
         waiting += ([*cell.turns[:at], False] for at in range(given, len(cell.turns)))
-        chances[sampled] += prod(high - low for low, high in cell.ranges)
-        cells.append((cell, sampled))
-        if max(len(cells) + len(waiting), 2 ** len(cells[0][0].turns)) > MOST_OUTCOMES:
-            raise _UntraceableError
-    # Real numbers must give the same result. They do not if the stage has dice of its own.
-    for number in range(max(len(cells), _CONFIRMATIONS)):
-        cell, sampled = cells[number % len(cells)]
-        share = Fraction(1 + number % 7, 8)
-        if sample([low + share * (high - low) for low, high in cell.ranges]) != sampled:
-            raise _UntraceableError
-    return tuple(Outcome(chance, sampled) for sampled, chance in sorted(chances.items()))
+        if len(cells) + len(waiting) > most:
+            raise _TooManyError
+    return cells
+
+
+def _outcomes(cells: "_Cells", group: int = 0) -> tuple[Outcome, ...]:
+    chances: defaultdict[tuple[int, ...], Fraction] = defaultdict(Fraction)
+    for cell, sampled in cells:
+        ranges = (cell.ranges[index] for index in cell.narrowed)
+        chances[sampled] += prod(high - low for low, high in ranges)
+    return tuple(Outcome(chance, sampled, group) for sampled, chance in sorted(chances.items()))
 
 
 class _UntraceableError(Exception):
     """The stage's distribution cannot be listed."""
+
+
+class _TooManyError(_UntraceableError):
+    """The comparisons can go in too many ways."""
+
+
+class _DependentError(_UntraceableError):
+    """What the stage does with one draw depends on another."""
 
 
 class _Cell:
@@ -101,20 +177,29 @@ class _Cell:
 
     def __init__(self, count: int, turns: list[bool]) -> None:
         self.ranges = [(Fraction(0), Fraction(1))] * count
+        self.narrowed: dict[int, None] = {}  # the draws, in the order in which they were compared
         self.turns, self._asked = turns, 0
+
+    def point(self, share: Fraction) -> list[Fraction]:
+        """Draws that lie so far along their ranges."""
+        return [low + share * (high - low) for low, high in self.ranges]
 
     def is_below(self, index: int, threshold: Fraction) -> bool:
         low, high = self.ranges[index]
         if not low < threshold < high:
             return threshold >= high
         if self._asked == len(self.turns):
-            if self._asked == _MOST_COMPARISONS:
+            if self._asked == _MOST_RUNS:  # each comparison would call for another run
                 raise _UntraceableError
             self.turns.append(True)
         below = self.turns[self._asked]
         self._asked += 1
         self.ranges[index] = (low, threshold) if below else (threshold, high)
+        self.narrowed[index] = None
         return below
+
+
+_Cells: TypeAlias = list[tuple[_Cell, tuple[int, ...]]]
 
 
 class _Draw:
@@ -158,6 +243,8 @@ class _Draw:
         """Found by bisection, so that each whole number in the draw's range is an outcome."""
         ends = [self._factor * end + self._shift for end in self._cell.ranges[self._index]]
         least, above = floor(min(ends)), floor(max(ends)) + 1
+        if above - least > MOST_OUTCOMES:
+            raise _UntraceableError
         while above - least > 1:
             middle = (least + above) // 2
             least, above = (least, middle) if self < middle else (middle, above)

@@ -82,18 +82,25 @@ def listed_expectations(
     instance: Instance,
     candidates: Sequence[Candidate],
     paths: Sequence[Path],
-    outcomes: Sequence[Outcome],
+    groups: Sequence[Sequence[Outcome]],
     depot_forest: Iterable[tuple[int, Node, Node]],
 ) -> Expectations:
-    """The same over any distribution that is listed outcome by outcome."""
-    covered = [
-        {client for index in outcome.sampled for client in candidates[index].branching.parent}
+    """The same over independent groups, each of which is listed outcome by outcome."""
+    outcomes = [outcome for group in groups for outcome in group]
+    covered = {
+        outcome: {v for index in outcome.sampled for v in candidates[index].branching.parent}
         for outcome in outcomes
-    ]
+    }
+    options = [[(each.chance, covered[each]) for each in group] for group in groups]
+    reaches = [set().union(*(met for _, met in group)) for group in options]
 
     def stays_uncovered(cluster: set[Node]) -> Fraction:
-        pairs = zip(outcomes, covered, strict=True)
-        return sum((each.chance for each, met in pairs if met.isdisjoint(cluster)), Fraction(0))
+        misses = (
+            sum(chance for chance, met in group if met.isdisjoint(cluster))
+            for group, reach in zip(options, reaches, strict=True)
+            if not reach.isdisjoint(cluster)
+        )
+        return Fraction(prod(misses))
 
     miss = {client: stays_uncovered({client}) for client in instance.clients}
     share = sum((instance.radial_share([v]) * miss[v] for v in miss), Fraction(0))

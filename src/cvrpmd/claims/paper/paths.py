@@ -142,11 +142,14 @@ def cover_a_possible_sample(
     for sampled in (sampling.sampled, *(outcome.sampled for outcome in outcomes)):
         known = set(sampled).intersection(range(len(candidates)))
         yield equal(len(sampled), len(known), "indices in a sample, and branchings that they name")
-    if evidence.law == "listed":
-        yield equal(sum(outcome.chance for outcome in outcomes), 1, "the outcomes' chances")
+    if run.coins and evidence.law == "listed":
+        groups = run.coins.groups
+        for group in groups or [[]]:
+            yield equal(sum(outcome.chance for outcome in group), 1, "the outcomes' chances")
         yield equal(sum(outcome.chance <= 0 for outcome in outcomes), 0, "impossible outcomes")
-        possible = {frozenset(outcome.sampled) for outcome in outcomes}
-        yield equal(frozenset(sampling.sampled) not in possible, 0, "the sample is not listed")
+        named = [{index for outcome in group for index in outcome.sampled} for group in groups]
+        yield equal(sum(map(len, named)), len(set().union(*named)), "branchings in two groups")
+        yield equal(not run.coins.allow(sampling.sampled), 0, "the sample is not listed")
     else:
         yield equal(len(outcomes), 0, "outcomes that nothing reads")
     if evidence.law == "independent":
