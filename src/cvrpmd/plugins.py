@@ -23,6 +23,7 @@ class Plugins:
 
     def __init__(self, patience: float = inf) -> None:
         self._folders, self._guard = Folders(), Guard(patience)
+        self._home = Path.cwd()  # a module may change the folder as it is imported
 
     def stages(self, specs: Iterable[str]) -> Stages:
         """The stages with the replacements that are given as ``NAME=MODULE:FUNCTION``."""
@@ -55,10 +56,10 @@ class Plugins:
         """A module, or something in it. It may lie in this folder, or be given by its path."""
         module, colon, attributes = target.rpartition(":")
         module, names = (module, attributes.split(".")) if colon else (target, [])
-        folder, path = Path.cwd(), Path(module)
+        folder, path = self._home, Path(module)
         is_elsewhere = not all(map(str.isidentifier, path.parts[:-1]))
         if is_elsewhere:
-            folder, path = path.parent.resolve(), Path(path.name)
+            folder, path = (folder / path.parent).resolve(), Path(path.name)
         try:
             with self._guard.running(), self._guard.watch(f"the import of {module}"):
                 name = ".".join(path.parts).removesuffix(".py")

@@ -38,7 +38,8 @@ STAGES: tuple[StageName, ...] = get_args(StageName)
 
 Ending: TypeAlias = Literal["raised", "hung", "slow", "died"]
 """How a call failed to return. A function ``"hung"`` if it took too long on a small case, which is
-its fault. That it was ``"slow"`` on another case, or that its process ``"died"``, decides nothing.
+its fault. It was ``"slow"`` if it took too long on another case, or too much memory. That decides
+nothing, and neither does it if its process ``"died"``.
 """
 
 POLISHED = "polished"

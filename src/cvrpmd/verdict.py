@@ -120,7 +120,7 @@ class ClaimResult:
         if self.ending == "died":
             return f"{who} ended its process, on the input shown: run it there with a debugger"
         if self.ending in ("slow", "hung"):
-            return f"{who} was still running when time was up: see if it ends, or allow more time"
+            return f"{who} ran out of time or memory, on the input shown: allow more, or mend it"
         if self.own:
             return f"{who} raised an error, which is no fault of a stage: mend the claim"
         return f"our claim {who} could not be judged, which is no fault of yours: see its cause"

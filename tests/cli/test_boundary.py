@@ -24,6 +24,7 @@ def exits(*_): os._exit(0)
 def exits_in_c(*_): libc.exit(0)
 def crashes(*_): ctypes.string_at(0)
 def is_killed(*_): os.kill(os.getpid(), signal.SIGKILL)
+def is_greedy(*_): return bytearray(2**60)
 def raises(*_): raise BaseException("mine")
 def interrupts(*_): raise KeyboardInterrupt
 def sleeps(*_): time.sleep(999)
@@ -87,6 +88,7 @@ def run(cli, command, function):
         *((command, "crashes", "Segmentation") for command in COMMANDS),
         ("verify", "exits_in_c", "status 0"),
         ("verify", "is_killed", "Killed"),
+        ("verify", "is_greedy", "MemoryError"),
     ],
 )
 def test_a_stage_that_ends_its_process_is_undecided_and_its_input_is_kept(
@@ -139,7 +141,7 @@ def test_a_stage_that_hangs_is_reported(cli, monkeypatch, command, status, funct
 def test_a_stage_that_is_still_running_when_time_is_up_is_undecided(cli, function):
     done = cli(f"falsify --stage pruning=wild:{function} --time-limit 1 --workers 1 --json")
     assert done.status == 3
-    assert "time was up" in done.json["undecided"]
+    assert "time was up" in troubles(done.json)[0]["reason"]
     assert Path(done.json["errors"][0]["file"]).exists()
 
 

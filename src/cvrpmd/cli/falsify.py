@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import chdir
 from functools import partial
 from pathlib import Path
 from time import monotonic
@@ -68,17 +69,18 @@ def _searched(
     progress: Callable[[int], None],
     stop: Callable[[], bool],
 ) -> _Report:
-    subject: dict[str, Any] = {
-        "constants": constants,
-        "stages": plugins.stages(options.stage),
-        "claims": [*plugins.claims(options.claims), *options.claim],
-        "algorithm": plugins.algorithm(options.algorithm),
-        "seed": options.seed,
-        "ratio": options.ratio,
-        "guarantees": options.guarantees,
-        "demands": options.demands,
-        "sizes": sizes_from(options, Sizes()),
-    }
+    with chdir(Path.cwd()):  # the campaign stays here, whatever an import does
+        subject: dict[str, Any] = {
+            "constants": constants,
+            "stages": plugins.stages(options.stage),
+            "claims": [*plugins.claims(options.claims), *options.claim],
+            "algorithm": plugins.algorithm(options.algorithm),
+            "seed": options.seed,
+            "ratio": options.ratio,
+            "guarantees": options.guarantees,
+            "demands": options.demands,
+            "sizes": sizes_from(options, Sizes()),
+        }
     search = planned(**subject)
     findings = falsify(
         **subject,

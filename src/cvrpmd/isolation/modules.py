@@ -6,6 +6,7 @@ can put other code in the place of the file that the user gave.
 
 import ast
 import builtins
+import re
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,15 +15,14 @@ from functools import cache
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import spec_from_file_location
-from itertools import count
 from pathlib import Path
 from pkgutil import iter_modules
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
 _PACKAGE = __name__.partition(".")[0]
-_APART = "_cvrpmd_folder_"
-"""With a number, the package for a folder whose modules have names that are already taken."""
+_APART = "<"
+"""How the package's name begins, for a folder whose modules have names that are already taken."""
 
 
 class File(NamedTuple):
@@ -69,7 +69,6 @@ class Folders:
 
     def __init__(self) -> None:
         self._packages: dict[Path, str] = {}
-        self._numbers = count(1)
 
     def module(self, folder: Path, name: str, *, must_be_there: bool) -> ModuleType:
         """The module of this name in the folder, or else wherever Python finds it."""
@@ -88,7 +87,10 @@ class Folders:
         if not (clashes or (top in _names_in(folder) and _is_taken(top, folder))):
             sys.path.insert(0, str(folder))
             return ""
-        package = ModuleType(f"{_APART}{next(self._numbers)}")
+        label = re.sub(r"[.:]", "_", folder.name)
+        while f"{_APART}{label}>" in sys.modules:
+            label += "'"
+        package = ModuleType(f"{_APART}{label}>")
         package.__path__ = [str(folder)]
         sys.modules[package.__name__] = package
         return f"{package.__name__}."

@@ -21,6 +21,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import IO, Any, NamedTuple, Self, TypeAlias, TypeVar
+from warnings import warn
 
 from cvrpmd.errors import UndecidedError
 from cvrpmd.isolation.parcel import Parcel, packed
@@ -76,7 +77,9 @@ def isolated(function: Callable[..., _Result], /, *arguments: Any, **options: An
     hooks = {name: options.pop(name) for name in ("progress", "stop") if name in options}
     with Worker(packed(partial(function, *arguments, **options))) as worker:
         result: _Result = worker.run(partial(_called, tuple(hooks)), **hooks)
-        return result
+    if worker.restarts:
+        warn("a process died, and did not die again on the same input", stacklevel=2)
+    return result
 
 
 def _called(

@@ -140,6 +140,9 @@ class Guard:
             raise ended.error.with_traceback(ended.__traceback__) from None
         except (_CarrierError, OverError):
             raise
+        except MemoryError as error:
+            exhausted = GuestError(f"MemoryError: {error}".removesuffix(": "), "slow")
+            raise exhausted.with_traceback(error.__traceback__) from None
         except Exception as error:
             if type(error).__name__ == "UnsatisfiedAssumption":
                 raise AssumeError(
