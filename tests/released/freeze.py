@@ -1,14 +1,14 @@
-"""Write the snapshot, the programs and the stored files from a checkout of the first release.
+"""Write the snapshot, the programs and the stored files from a checkout of the newest release.
 
     PYTHONPATH=CHECKOUT/src python -m tests.released.freeze CHECKOUT
 
-What it wrote is a promise. Never run it on later code.
+What it wrote is a promise. Never run it on later code. For the next release, add its commit to
+`surface.RELEASES`, and its new commands and formats here.
 """
 
 import ast
 import inspect
 import json
-import random
 import re
 import sys
 from contextlib import chdir
@@ -16,38 +16,42 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hypothesis import find
-from hypothesis import strategies as st
-
 import cvrpmd
 from cvrpmd import formats
+from cvrpmd.algorithms import NAMES
 from cvrpmd.claims import CLAIMS
 from cvrpmd.cli.arguments import parser
+from cvrpmd.testing import Sizes, falsify
 from tests.released import surface
-from tests.released.surface import HERE, STORED
+from tests.released.surface import HERE, RELEASES, STORED
 
-PROGRAMS = HERE / "programs"
+FOLDER = HERE / RELEASES[-1]
+PROGRAMS = FOLDER / "programs"
 EXPORTING = ["", ".stages", ".lp", ".claims", ".formats", ".proofs", ".testing"]
+SMALL = "--max-clients 8 --max-depots 2 --max-capacity 4 --max-distance 100"
+OWN_ALGORITHM = "--algorithm wrong_stages:one_by_one"
 COMMANDS = [
-    "solve STORED/instance-v1.json --json",
+    "solve STORED/instance-v2.json --json",
+    "solve STORED/instance-v1.json --algorithm ascending-paths --polish 0.05 --json",
+    "solve STORED/instance-v2.json --algorithm lp-rounding",
     "verify STORED/instance-v1.json --solution STORED/solution-v1.sol --algorithm best --json",
-    "verify --alpha 1 --beta 0.99 --no-exact --json",
-    "exact STORED/instance-v1.json --json",
-    "exact STORED/instance-v1.json --time-limit 0.000001",
-    "prove --json",
+    "verify STORED/instance-v1.json --stage pruning=wrong_stages:pruning --guarantees --json",
+    f"verify STORED/instance-v1.json {OWN_ALGORITHM} --ratio 1 --json",
+    f"verify STORED/instance-v1.json {OWN_ALGORITHM} --ratio 10 --json",
+    "exact STORED/instance-v2.json --json",
+    "prove --constants tight --json",
     "prove --constants printed --json",
     "falsify --examples 20 --workers 1 --claim forest --json",
-    "falsify --stage tsp=math:sin --examples 5 --workers 1 --json",
-    "falsify --time-limit 0 --workers 1",
-    "check STORED/run-v1.json --json",
-    "check STORED/counterexample-v1.json --json",
-    "check STORED/instance-v1.json STORED/solution-v1.json --json",
-    "check STORED/instance-v1.json",
-    "solve missing.vrp",
-    "solve STORED/instance-v1.json --output missing/tours.sol",
-    "solve STORED/instance-v1.json --stage pruning=math:sin",
-    "solve",
-    "--help",
+    f"falsify --claims wrong_stages --claim half-full {SMALL} --examples 200 --workers 1 --json",
+    f"falsify {OWN_ALGORITHM} --demands {SMALL} --examples 20 --workers 1 --json",
+    f"compare --algorithm derandomized --baseline lp-rounding {SMALL} --examples 5 --json",
+    f"compare STORED/instance-v1.json {OWN_ALGORITHM} --examples 2 --max-worst 1 --json",
+    "compare --stage splitting=wrong_stages:splitting --examples 5 --json",
+    "compare --capacity 3",
+    "check STORED/run-v2.json --instance STORED/instance-v1.json --json",
+    "check STORED/run-v2.json --instance STORED/instance-v2.json",
+    "check STORED/run-detour-v2.json --json",
+    "check STORED/counterexample-claim-v2.json --claims wrong_stages --json",
 ]
 
 
@@ -57,52 +61,37 @@ def write_examples(checkout):
             (PROGRAMS / f"docs-{page.stem.lower()}.py.txt").write_text("\n".join(blocks))
 
 
-def write_counterexamples():
-    from cvrpmd.testing.as_code import regression_test
-    from cvrpmd.testing.strategies.runs import FAMILIES
-    from cvrpmd.testing.trial import trial
+def write_counterexamples(wrong):
+    from cvrpmd.search.as_code import regression_test
+    from cvrpmd.search.campaign import planned
 
-    Path("wrong_stages.py").write_text((PROGRAMS / "wrong_stages.py.txt").read_text())
-    sys.path.insert(0, str(Path.cwd()))
-    for name in ("lp", "branchings", "paths", "forest", "pruning", "splitting"):
-        stages = cvrpmd.Stages(**{name: getattr(import_module("wrong_stages"), name)})
-        start = "branchings" if name == "paths" else name
-        families = [family for family in FAMILIES if family.start == start]
-        cases = st.one_of([family.cases(cvrpmd.PAPER, None) for family in families])
-        case = find(cases, lambda case, stages=stages: bool(trial(case, stages).failures))
-        verdict = trial(case, stages)
-        cvrpmd.check(verdict.run).save(STORED / f"counterexample-{name}-v1.json")
-        test = regression_test(verdict.failures[0].id, verdict.run, stages)
+    stages = ("lp", "preflow", "branchings", "paths", "forest", "pruning", "splitting")
+    searches = {name: {"stages": cvrpmd.Stages(**{name: getattr(wrong, name)})} for name in stages}
+    searches["claim"] = {"claims": [wrong.half_full, "half-full"]}
+    searches["ratio"] = {"algorithm": wrong.one_by_one, "ratio": "2.5", "demands": True}
+    for name, options in searches.items():
+        finding = falsify(**options, sizes=Sizes(clients=8), workers=1).refutations[0]
+        cvrpmd.check(finding.run).save(STORED / f"counterexample-{name}-v2.json")
+        test = regression_test(finding, planned(**options))
         (PROGRAMS / f"pasted-{name}.py.txt").write_text(f"{test}\n")
 
 
 def write_runs():
-    points, ids = [(0, 0), (9, 0), (1.5, 2), (3, 5), (8, 4), (7, 1)], ["A", "B", 1, 2, 3, "d"]
-    instance = cvrpmd.Instance.from_coordinates(points, [0, 1], 3, ids=ids, name="Köln")
-    formats.write_instance(instance, STORED / "instance-v1.json")
-    result = cvrpmd.verify(instance, algorithm="tour-splitting")
-    result.save(STORED / "run-tour-splitting-v1.json")
-    for suffix in ("json", "sol"):
-        formats.write_solution(instance, result.run.solution, STORED / f"solution-v1.{suffix}")
-    pairs = cvrpmd.Instance.from_coordinates(points, [0, 1], 2)
-    cvrpmd.verify(pairs).save(STORED / "run-matching-v1.json")
-    for name, polish in (("best", 0), ("best-polished", 0.05)):
-        runs = (cvrpmd.verify(no_metric(n), algorithm="best", polish=polish) for n in range(999))
-        next(filter(misled, runs)).save(STORED / f"run-no-metric-{name}-v1.json")
+    plain = cvrpmd.read_instance(STORED / "instance-v1.json")
+    cvrpmd.verify(plain, constants=cvrpmd.TIGHT).save(STORED / "run-v2.json")
+    loaded = plain.with_demands([0, 0, 4, 2.5, 7, 1], capacity=10)
+    formats.write_instance(loaded, STORED / "instance-v2.json")
+    cvrpmd.verify(loaded, polish=0.05).save(STORED / "run-demands-v2.json")
+    matrix = [[0, 1, 1e30, 0.1], [1, 0, 1, 9], [1e30, 1, 0, 1], [0.1, 9, 1, 0]]
+    no_metric = cvrpmd.Instance.from_matrix(matrix, [0], 3)
+    cvrpmd.verify(no_metric, algorithm="best").save(STORED / "run-no-metric-v2.json")
+    detour = cvrpmd.Instance.from_matrix([[0, 1, 9], [1, 0, 1], [9, 1, 0]], [0], 3)
+    cvrpmd.verify(detour, algorithm="derandomized").save(STORED / "run-detour-v2.json")
 
 
-def no_metric(seed):
-    draw, matrix = random.Random(seed), [[0] * 6 for _ in range(6)]
-    for a in range(6):
-        for b in range(a):
-            matrix[a][b] = matrix[b][a] = draw.choice([1, 2, 3, 5, 8, 40])
-    return cvrpmd.Instance.from_matrix(matrix, [0], 3)
-
-
-def misled(result):
-    """Whether the answer, the cheapest in the closure, is not the cheapest in the file."""
-    costs = [tours.stated_cost(result.run.instance) for tours in result.run.solutions.values()]
-    return min(costs) < result.cost
+def write_campaigns():
+    for name, line in surface.CAMPAIGNS.items():
+        surface.run_command(f"{line} --examples 10 --campaign STORED/{name}")
 
 
 def public_names(checkout):
@@ -124,8 +113,10 @@ def public_names(checkout):
 def options(command):
     """Each flag of a command with each of its choices, as it would be typed."""
     for action in command._actions:
-        for flag in set(action.option_strings) - {"-h", "--help"}:
+        for flag in sorted(set(action.option_strings) - {"-h", "--help"}):
             values = [""] if action.nargs == 0 else action.choices or ["1"]
+            if flag in ("--algorithm", "--baseline"):
+                values = [*NAMES, "module:function"]
             yield from (f"{flag} {value}".strip() for value in values)
 
 
@@ -134,14 +125,14 @@ def snapshot(checkout):
     names = sorted(set(public_names(checkout)))
     assert all(map(surface.describe, names))
     ran = {line: surface.run_command(line) for line in COMMANDS}
-    saved = [*STORED.glob("run-*-v1.json"), *STORED.glob("counterexample-*-v1.json")]
+    saved = [*STORED.glob("run-*v2.json"), *STORED.glob("counterexample-*-v2.json")]
     return {
         "names": {name: surface.describe(name) for name in names},
         "returned": surface.returned_members(),
         "options": {name: list(options(command)) for name, command in commands.items()},
         "ids": {
             "claims": [claim.id for claim in CLAIMS],
-            "statements": [step.id for step in cvrpmd.prove(cvrpmd.PAPER).statements],
+            "statements": surface.statement_ids(),
         },
         "commands": ran,
         "saved": {path.name: surface.figures(path) for path in sorted(saved)},
@@ -160,7 +151,10 @@ if __name__ == "__main__":
     released = Path(sys.argv[1]).resolve()
     assert Path(cvrpmd.__file__).is_relative_to(released)
     with TemporaryDirectory() as scratch, chdir(scratch):
+        surface.write_wrong_stages(RELEASES[-1])
+        sys.path.insert(0, scratch)
         write_examples(released)
-        write_counterexamples()
+        write_counterexamples(import_module("wrong_stages"))
         write_runs()
-        (HERE / "snapshot.json").write_text(one_entry_a_line(snapshot(released)))
+        write_campaigns()
+        (FOLDER / "snapshot.json").write_text(one_entry_a_line(snapshot(released)))

@@ -14,6 +14,11 @@ from cvrpmd.cli import main
 
 HERE = Path(__file__).parent
 STORED = HERE.parent / "stored"
+RELEASES = ("6b80165", "e0c310a")
+CAMPAIGNS = {
+    "campaign-v3": "falsify --algorithm tree-splitting --max-clients 5 --workers 1",
+    "campaign-own-code-v3": "falsify --stage pruning=wrong_stages:pruning --workers 1",
+}
 
 _MARKS = {
     inspect.Parameter.POSITIONAL_ONLY: "/",
@@ -23,14 +28,24 @@ _MARKS = {
     inspect.Parameter.VAR_KEYWORD: "**",
 }
 _PROTOCOLS = {"__bool__", "__contains__", "__getitem__", "__iter__", "__len__"}
-_KEYED_BY_DATA = {"counter_model", "example", "hard_cases", "records"}
+_KEYED_BY_DATA = {"counter_model", "example", "hard_cases", "records", "slack"}
+
+
+def snapshot(release):
+    return json.loads((HERE / release / "snapshot.json").read_text())
+
+
+def write_wrong_stages(release):
+    """Put the user's module that this release's programs import into the current folder."""
+    source = HERE / release / "programs" / "wrong_stages.py.txt"
+    Path("wrong_stages.py").write_bytes(source.read_bytes())
 
 
 def parameters(value):
     """As in "a b= :c=", where ":" marks keyword-only and "=" a default. None if there are none."""
     if inspect.isclass(value) and issubclass(value, BaseException):
         return None
-    if not callable(value) or type(value).__module__ == "typing":
+    if not callable(value) or type(value).__module__ in ("typing", "types"):
         return None
     return " ".join(
         _MARKS[each.kind] + each.name + "=" * (each.default is not each.empty)
@@ -87,19 +102,31 @@ def returned_members():
     claim = cvrpmd.check(STORED / "run-v1.json")["tours.bound"]
     found = testing.falsify(stages=cvrpmd.Stages(tsp=lambda _: ()), examples=5, workers=1)
     values = {"claim": claim, "closest": claim.closest, "finding": found.counterexamples[0]}
+    values["proof"] = cvrpmd.prove(cvrpmd.PAPER)
+    values["statement"] = values["proof"].statements[0]
     return {name: members(type(value)) for name, value in values.items()}
+
+
+def statement_ids():
+    proofs = map(cvrpmd.prove, (cvrpmd.PAPER, cvrpmd.TIGHT))
+    return sorted({statement.id for proof in proofs for statement in proof.statements})
 
 
 def run_command(line):
     """The exit status, and the dotted keys of the JSON that was printed, if any."""
+    status, printed = status_and_output(line)
+    keys = _keys(json.loads(printed)) if "--json" in line.split() else ()
+    return status, sorted(set(keys))
+
+
+def status_and_output(line):
     words = [word.replace("STORED", str(STORED)) for word in line.split()]
     with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()):
         try:
             status = main(words)
         except SystemExit as stopped:
             status = stopped.code
-    keys = _keys(json.loads(printed.getvalue())) if "--json" in words else ()
-    return status, sorted(set(keys))
+    return status, printed.getvalue()
 
 
 def _keys(value, prefix=""):

@@ -1,9 +1,8 @@
-"""A program written for the first release keeps working. Additions pass, and removals fail.
+"""A program written for any release keeps working. Additions pass, and removals fail.
 
-`snapshot.json` and `programs/` come from that release. Mend the code, never those.
+The folder that is named after a commit comes from that release. Mend the code, never that.
 """
 
-import json
 import runpy
 import sys
 
@@ -14,36 +13,46 @@ from cvrpmd.claims import CLAIMS
 from cvrpmd.cli.arguments import parser
 from tests.released import surface
 
-SNAPSHOT = json.loads((surface.HERE / "snapshot.json").read_text())
-PROGRAMS = surface.HERE / "programs"
+SNAPSHOTS = {release: surface.snapshot(release) for release in surface.RELEASES}
+each_release = pytest.mark.parametrize("release", surface.RELEASES)
 
 
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "wrong_stages", raising=False)
+
+
+def each_entry(section):
+    entries = [(release, key) for release in SNAPSHOTS for key in SNAPSHOTS[release][section]]
+    return pytest.mark.parametrize(("release", "entry"), entries)
 
 
 def each_program(pattern):
-    return pytest.mark.parametrize("path", sorted(PROGRAMS.glob(pattern)), ids=lambda p: p.name)
+    paths = sorted(surface.HERE.glob(f"*/programs/{pattern}"))
+    return pytest.mark.parametrize("path", paths, ids=lambda path: "-".join(path.parts[-3::2]))
 
 
-def broken_names():
-    described = ((old, surface.describe(name)) for name, old in SNAPSHOT["names"].items())
+def broken_names(release):
+    names = SNAPSHOTS[release]["names"]
+    described = ((old, surface.describe(name)) for name, old in names.items())
     return [name for old, new in described for name in surface.broken(old, new)]
 
 
-def test_every_public_name_is_there_and_takes_its_old_arguments():
-    assert broken_names() == []
+@each_release
+def test_every_public_name_is_there_and_takes_its_old_arguments(release):
+    assert broken_names(release) == []
 
 
-def test_a_removal_is_noticed_and_an_addition_is_not(monkeypatch):
+@each_release
+def test_a_removal_is_noticed_and_an_addition_is_not(release, monkeypatch):
     monkeypatch.setattr(cvrpmd.Result, "added", lambda self: None, raising=False)
     monkeypatch.delattr(cvrpmd.Result, "summary")
     monkeypatch.delattr("cvrpmd.lp.solve_printed_lp")
     monkeypatch.setattr("cvrpmd.proofs.ratio_at", lambda renamed: None)
     expected = {"cvrpmd.Result.summary", "cvrpmd.lp.solve_printed_lp", "cvrpmd.proofs.ratio_at"}
-    assert set(broken_names()) == expected
+    assert set(broken_names(release)) == expected
 
 
 @pytest.mark.parametrize(
@@ -66,28 +75,34 @@ def test_which_changes_of_parameters_keep_old_calls(new, accepted):
 
 
 def test_what_is_returned_keeps_its_members():
-    for name, members in surface.returned_members().items():
-        assert set(SNAPSHOT["returned"][name]) - set(members) == set()
+    members = surface.returned_members()
+    for snapshot in SNAPSHOTS.values():
+        for name, old_members in snapshot["returned"].items():
+            assert set(old_members) - set(members[name]) == set()
 
 
-@pytest.mark.parametrize("command", SNAPSHOT["options"])
-def test_every_flag_and_choice_is_accepted(command):
-    start, parse = [command] + ["FILE"] * (command not in ("prove", "falsify")), parser().parse_args
-    for option in SNAPSHOT["options"][command]:
-        assert parse([*start, *option.split()]).command == command
+@each_entry("options")
+def test_every_flag_and_choice_is_accepted(release, entry):
+    start = [entry] if entry in ("prove", "falsify") else [entry, "FILE"]
+    parse = parser().parse_args
+    for option in SNAPSHOTS[release]["options"][entry]:
+        assert parse([*start, *option.split()]).command == entry
 
 
-def test_every_claim_and_statement_keeps_its_id():
-    statements = cvrpmd.prove(cvrpmd.PAPER).statements
-    assert set(SNAPSHOT["ids"]["claims"]) - {claim.id for claim in CLAIMS} == set()
-    assert set(SNAPSHOT["ids"]["statements"]) - {step.id for step in statements} == set()
+@each_release
+def test_every_claim_and_statement_keeps_its_id(release):
+    ids = SNAPSHOTS[release]["ids"]
+    assert set(ids["claims"]) - {claim.id for claim in CLAIMS} == set()
+    assert set(ids["statements"]) - set(surface.statement_ids()) == set()
 
 
-@pytest.mark.parametrize("line", SNAPSHOT["commands"])
-def test_a_command_keeps_its_exit_status_and_its_json_keys(line):
-    old_status, old_keys = SNAPSHOT["commands"][line]
-    status, keys = surface.run_command(line)
-    assert (status, set(old_keys) - set(keys)) == (old_status, set())
+@each_entry("commands")
+def test_a_command_keeps_its_exit_status_and_its_json_keys(release, entry):
+    surface.write_wrong_stages(release)
+    old_status, old_keys = SNAPSHOTS[release]["commands"][entry]
+    status, keys = surface.run_command(entry)
+    assert status == old_status
+    assert set(old_keys) - set(keys) == set()
 
 
 @each_program("docs-*")
@@ -96,9 +111,8 @@ def test_an_example_from_the_manual_runs(path):
 
 
 @each_program("pasted-*")
-def test_a_pasted_test_still_fails_on_its_claim(path, tmp_path, monkeypatch):
-    (tmp_path / "wrong_stages.py").write_bytes((PROGRAMS / "wrong_stages.py.txt").read_bytes())
-    monkeypatch.delitem(sys.modules, "wrong_stages", raising=False)
+def test_a_pasted_test_still_fails_on_its_claim(path):
+    surface.write_wrong_stages(release=path.parts[-3])
     program = runpy.run_path(str(path))
     (name,) = (name for name in program if name.startswith("test_"))
     claim = name.removeprefix("test_").replace("_", "[.-]")
