@@ -31,6 +31,7 @@ def solve_lp(
 
     Up to about two dozen clients, the LP is solved in one model instead. Unless it is cut short by
     ``time_limit`` or ``stop``, the result is the same on every run and for any ``workers``.
+    If a solver gives up or memory runs out, the best solution and bound so far are returned.
 
     Args:
         time_limit: Seconds after which the best solution and bound so far are returned. Loading
@@ -41,7 +42,7 @@ def solve_lp(
         gap: Stop once ``value − lower_bound ≤ gap · value`` is proven.
 
     Raises:
-        UndecidedError: A solver failed, or the machine cannot load it.
+        UndecidedError: The machine cannot load a solver.
 
     >>> line = Instance.from_coordinates([(0,), (1,), (2,), (3,)], depots=[0], capacity=2)
     >>> solution = solve_lp(line)
@@ -49,7 +50,7 @@ def solve_lp(
     (Fraction(8, 1), True)
     """
     with _machine_faults():
-        from cvrpmd.lp.generation import generate_columns
+        from cvrpmd.lp.generation import SOLVER_LIMITS, generate_columns
         from cvrpmd.lp.printed import solve_printed
 
     if not 0 <= gap <= 1:
@@ -63,7 +64,7 @@ def solve_lp(
     @_machine_faults()
     def solve(report: Report | None) -> LpSolution:
         if len(instance.depots) * len(instance.clients) ** 3 <= _ONE_MODEL:
-            with suppress(UndecidedError):  # column generation can do without an exact basis
+            with suppress(*SOLVER_LIMITS):  # column generation can do without an exact basis
                 return solve_printed(instance, clock)
         return generate_columns(instance, clock, report, threads, Fraction(gap))
 

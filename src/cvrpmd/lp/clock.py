@@ -13,12 +13,14 @@ class Progress:
     """Float estimates, for display, in the instance's integer units.
 
     ``waiting_for`` names what the solver has to do first, while its clock stands still.
+    ``gave_up`` says why it cannot go on, and so returns its best solution and bound so far.
     """
 
     value: float
     lower_bound: float
     seconds: float
     waiting_for: str = ""
+    gave_up: str = ""
 
 
 class OutOfTimeError(Exception):

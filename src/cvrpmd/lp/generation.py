@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import suppress
 from fractions import Fraction
 
 from cvrpmd.errors import UndecidedError
@@ -22,6 +21,9 @@ from cvrpmd.records import LpSolution
 
 _COMPILED_FROM = 15  # clients; fewer do not repay loading Numba, or threads
 _COMPILING = "Numba to compile the LP solver, which it keeps on disk for later runs"
+
+SOLVER_LIMITS = (UndecidedError, MemoryError, ArithmeticError, RuntimeError, ValueError)
+"""How HiGHS, FLINT, NumPy and floats give up. None of them spoils what was found before."""
 
 
 def generate_columns(
@@ -50,21 +52,32 @@ class _Generation:
         self.blocks: AllBlocks | None = None
 
     def run(self, pool: Executor | None, gap: Fraction) -> LpSolution:
-        with suppress(OutOfTimeError):
-            self.clock.check()
-            lengths = float_costs(self.instance.distances, self.unit)
-            loads, kernels = Loads(self.instance), self._kernels()
-            setting = Setting(self.instance, loads, lengths, self.unit, self.clock, kernels)
-            blocks = self.blocks = AllBlocks(setting, pool)
-            for _ in self._float_steps(setting, blocks):
-                self._report()
-                if gap and self._gap() <= gap * self.master.value:
-                    solution = self._rounded_solution()
-                    if solution.value - solution.lower_bound <= gap * solution.value:
-                        return solution
-            with suppress(UndecidedError):  # then the float result stands, and is not optimal
-                return self._exact_solution(blocks)
-        return self._rounded_solution()
+        cause = ""
+        try:
+            return self._solution_within(gap, pool)
+        except OutOfTimeError:
+            pass
+        except SOLVER_LIMITS as error:
+            cause = str(error) if isinstance(error, UndecidedError) else repr(error)
+        # Only out here has the error let go of the memory that the failed step held.
+        solution = self._rounded_solution()
+        if cause and not solution.optimal:
+            self._report(gave_up=cause)
+        return solution
+
+    def _solution_within(self, gap: Fraction, pool: Executor | None) -> LpSolution:
+        self.clock.check()
+        lengths = float_costs(self.instance.distances, self.unit)
+        loads, kernels = Loads(self.instance), self._kernels()
+        setting = Setting(self.instance, loads, lengths, self.unit, self.clock, kernels)
+        blocks = self.blocks = AllBlocks(setting, pool)
+        for _ in self._float_steps(setting, blocks):
+            self._report()
+            if gap and self._gap() <= gap * self.master.value:
+                solution = self._rounded_solution()
+                if solution.value - solution.lower_bound <= gap * solution.value:
+                    return solution
+        return self._exact_solution(blocks)
 
     def _kernels(self) -> Kernels:
         """Machine code if it is worth loading. The time for that is not the LP's."""
@@ -104,8 +117,8 @@ class _Generation:
         proven = self.blocks.proven.bound if self.blocks else 0.0
         return max(0.0, self.master.value - max(self.plain, proven))
 
-    def _report(self, waiting_for: str = "") -> None:
+    def _report(self, waiting_for: str = "", gave_up: str = "") -> None:
         if self.progress:
             value, bound = self.master.value, self.master.value - self._gap()
-            state = Progress(value * self.unit, bound * self.unit, self.clock.seconds, waiting_for)
-            self.progress(state)
+            value, bound = value * self.unit, bound * self.unit
+            self.progress(Progress(value, bound, self.clock.seconds, waiting_for, gave_up))

@@ -7,6 +7,7 @@ They are plain Python, and small instances run some of them as such. For larger 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from cvrpmd.lp.clock import OutOfTimeError
 from cvrpmd.lp.kernels import block, local_search, projection, separation, simplex
 from cvrpmd.lp.kernels.arrays import FlagTable, Floats, Ints, IntTable, Offsets
 
@@ -40,12 +41,15 @@ PLAIN = Kernels(
 
 
 def compiled_kernels(before_compiling: Callable[[], None]) -> Kernels:
-    """Machine code, or ``PLAIN`` if Numba cannot be loaded.
+    """Machine code, or ``PLAIN`` if Numba cannot be loaded, is switched off or fails.
 
     ``before_compiling`` is called for each function that is not in the cache on disk.
     """
     try:
         from cvrpmd.lp.kernels.compiler import compiled
-    except (ImportError, OSError):
+
+        return Kernels._make(compiled(function, before_compiling) for function in PLAIN)
+    except OutOfTimeError:
+        raise
+    except Exception:  # Numba's and LLVM's errors have no common base
         return PLAIN
-    return Kernels._make(compiled(function, before_compiling) for function in PLAIN)
