@@ -222,6 +222,17 @@ def test_a_cbc_that_cannot_load_is_told_apart(fake_mip, code):
         solve_exactly(scattered(4, 3))
 
 
+def test_cbc_is_loaded_before_any_thread_waits_for_input(fake_mip):
+    """On Windows such a thread would make the loading of NumPy hang."""
+    fake_mip(
+        "import threading\n"
+        "THREADS, CBC = threading.active_count(), None\n"
+        "def Model(**_): raise OSError(f'loaded beside {THREADS - 1} threads')"
+    )
+    with pytest.raises(SolverUnavailableError, match="loaded beside 0 threads"):
+        solve_exactly(scattered(4, 3))
+
+
 def test_a_cbc_that_hangs_is_ended_by_the_clock_and_by_an_interrupt(fake_mip, tmp_path):
     started = tmp_path / "started"
     fake_mip(f"import os, time\nos.symlink(str(os.getpid()), {str(started)!r})\ntime.sleep(60)")

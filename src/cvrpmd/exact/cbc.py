@@ -51,7 +51,10 @@ class _Worker:
 
     def ask(self, question: str, deadline: Deadline) -> str:
         answers: SimpleQueue[bytes] = SimpleQueue()
-        Thread(target=lambda: answers.put(self._exchange(question)), daemon=True).start()
+        try:
+            Thread(target=lambda: answers.put(self._exchange(question)), daemon=True).start()
+        except RuntimeError as error:
+            raise SolverUnavailableError(f"CBC could not be run: {error}") from error
         answer = None
         while answer is None:
             deadline.check()

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from contextlib import suppress
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
@@ -35,6 +36,9 @@ def serve() -> None:
     """Answer each line of standard input, on a standard output that CBC cannot write to."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # On Windows, loading NumPy hangs while another thread waits for piped input (numpy#24290).
+    with suppress(Exception):  # the first question meets the same error, and reports it
+        partition(costs=[1], sets=[[0]], elements=1, fewest=1)
     questions: SimpleQueue[str] = SimpleQueue()
     Thread(target=_listen, args=(questions,), daemon=True).start()
     while True:
