@@ -7,12 +7,16 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from math import gcd, isfinite
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cvrpmd.algorithms.setbacks import with_setback
 from cvrpmd.errors import InputError, UndecidedError
-from cvrpmd.instance import Instance
+from cvrpmd.instance import Instance, Node
+from cvrpmd.run import POLISHED, Run
+from cvrpmd.running.bench import with_solution
+from cvrpmd.running.guests import described
 from cvrpmd.solution import Solution, Tour
 
 if TYPE_CHECKING:
@@ -20,6 +24,7 @@ if TYPE_CHECKING:
 
 _REACH = 10**7  # PyVRP's units from the remotest client to its depot
 _MOST_LOAD = 10**6  # rounding to this may cost a solution, but each is checked exactly
+_SPARE_VEHICLES = 1  # at each depot, for a tour of clients that are nearer to others
 _LONGEST = 10**12  # longer distances are cut to this, well below PyVRP's overflow
 
 
@@ -31,6 +36,16 @@ def require_pyvrp() -> None:
         raise InputError(
             'polishing needs PyVRP: in a clone of cvrpmd, run pip install ".[polish]"'
         ) from error
+
+
+def polished(run: Run, seconds: float, stop: Callable[[], bool] | None = None) -> Run:
+    """The run with its answer polished. If PyVRP fails, the run keeps its answer and says why."""
+    assert run.solution is not None
+    try:
+        better = polish(run.instance, run.solution, seconds, run.seed, stop)
+    except Exception as error:  # PyVRP passes on whatever its C++ throws
+        return with_setback(run, POLISHED, described(error))
+    return with_solution(run, POLISHED, better)
 
 
 def polish(
@@ -128,12 +143,9 @@ def _problem(instance: Instance, start: Solution | None) -> pyvrp.ProblemData:
     matrix = instance.distances if instance.stated is None else instance.stated
     reach = int(matrix[list(instance.depots)].min(axis=0).max())
     # PyVRP would truncate floats, and its penalties only suit distances of a known size.
+    scaled: Any  # PyVRP's annotation of a matrix is one that no array meets from NumPy 2.5 on
     scaled = np.minimum(np.ceil(matrix * (_REACH / max(reach, 1))), _LONGEST).astype(np.int64)
-    clients = len(instance.clients)
     demands, capacity = _loads(instance)
-    used = Counter(tour.depot for tour in start.tours) if start else Counter()
-    # In a metric, two tours of one depot that are at most half full can be merged.
-    enough = min(clients, 2 * sum(demands) // capacity + 1)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in instance.ids],
         clients=[
@@ -142,12 +154,30 @@ def _problem(instance: Instance, start: Solution | None) -> pyvrp.ProblemData:
         ],
         depots=[pyvrp.Depot(depot) for depot in instance.depots],
         vehicle_types=[
-            pyvrp.VehicleType(max(enough, used[depot]), [capacity], index, index)
-            for index, depot in enumerate(instance.depots)
+            pyvrp.VehicleType(vehicles, [capacity], index, index)
+            for index, vehicles in enumerate(_fleets(instance, start))
         ],
         distance_matrices=[scaled],
         duration_matrices=[np.zeros_like(scaled)],
     )
+
+
+def _fleets(instance: Instance, start: Solution | None) -> list[int]:
+    """For each depot, vehicles for the clients nearest to it and for its tours in ``start``.
+
+    Each vehicle takes memory, so no depot can be given a fleet for all clients.
+    """
+    demands, capacity = _loads(instance)
+    nearby: dict[Node, list[int]] = {depot: [] for depot in instance.depots}
+    for client, demand in zip(instance.clients, demands, strict=True):
+        nearby[instance.nearest_depot(client)].append(demand)
+    used = Counter(tour.depot for tour in start.tours) if start else Counter()
+    fleets = []
+    for depot, loads in nearby.items():
+        # In a metric, two tours of one depot that are at most half full can be merged.
+        enough = min(len(loads), 2 * sum(loads) // capacity + 1)
+        fleets.append(max(enough, used[depot]) + _SPARE_VEHICLES)
+    return fleets
 
 
 def _loads(instance: Instance) -> tuple[list[int], int]:

@@ -117,7 +117,8 @@ def minimum_forest(instance: Instance, clients: Collection[Node]) -> list[tuple[
         rows, columns = np.nonzero(np.triu(band <= lengths.max(), 1))
         tails, heads = np.append(tails, first + rows), np.append(heads, first + columns)
         distinct, ranks = np.unique(np.append(lengths, band[rows, columns]), return_inverse=True)
-        graph = coo_array((ranks + 1.0, (tails, heads)), shape=(size + 1, size + 1))
+        arcs = tails.astype(np.int32), heads.astype(np.int32)  # all that SciPy < 1.17.1 takes
+        graph = coo_array((ranks + 1.0, arcs), shape=(size + 1, size + 1))
         kept = minimum_spanning_tree(graph.tocsr()).tocoo()
         tails, heads = kept.row.astype(np.intp), kept.col.astype(np.intp)
         lengths = distinct[kept.data.astype(np.intp) - 1]
