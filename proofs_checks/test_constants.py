@@ -41,7 +41,7 @@ def test_the_printed_constants_miss_by_nine_in_a_hundred_million():
     assert not proof
     assert not proof.undecided
     misses = {"claim-1.constants", "case-2.coefficients"}
-    assert failing(proof.statements) == {*misses, "claim-1.cost", "lemma-8.tall"}
+    assert failing(proof.statements) == {*misses, "claim-1.cost", "lemma-8.tall", "lemma-7.term"}
     assert {round(proof[name].miss, 9) for name in misses} == {Fraction("9.0e-8")}
 
 

@@ -1,16 +1,19 @@
 """Witnesses for docs/errata.md. A number in a name is that of an erratum there."""
 
+import json
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
-from cvrpmd import PAPER, PRINTED, Tour, prove, stages, verify
+from cvrpmd import PAPER, PRINTED, TIGHT, Tour, check, prove, stages, verify
 from cvrpmd.algorithms.pipeline import complete
 from cvrpmd.claims import judge
+from cvrpmd.cli import main
 from cvrpmd.proofs.symbolic import Fixed, Implication, Lemma, decide
 from cvrpmd.records import Path, Tree
 from cvrpmd.report.proofs import proof_text
+from cvrpmd.testing import find_instances
 from tests.builders import hung, line, star, two_groups
 
 
@@ -59,6 +62,36 @@ def test_2_lemma_8_is_true_unless_only_the_sum_is_corrected(printed_sum, printed
 def test_2_prove_says_that_lemma_8_is_true_as_printed_only_where_it_seems_to_fail():
     assert "Lemma 8 is true as printed" in proof_text(prove(PRINTED))
     assert "true as printed" not in proof_text(prove(PRINTED.but(short_rule="proof")))
+
+
+def test_2_prove_refutes_lemma_7_and_not_lemma_8(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["prove", "--constants", "printed", "--json"]) == 1
+    document = json.loads(capsys.readouterr().out)
+    status = {step["id"]: step["status"] for step in document["statements"]}
+    assert status["lemma-7.term"] == "fails"
+    assert status["lemma-8.printed"] == "holds"
+    (false,) = (attempt for attempt in document["instances"] if attempt["lemma_is_false"])
+    assert false["claim"] == "lemma-7"
+    assert check(false["file"])["lemma-7"].status == "fails"
+    assert main(["prove", "--constants", "printed"]) == 1
+    text = capsys.readouterr().out
+    assert "Lemma 7 is false" in text
+    assert text.count("is false") == 1
+
+
+@pytest.mark.parametrize(("constants", "is_false"), [(TIGHT, True), (PAPER.but(beta="0.5"), False)])
+def test_2_the_printed_rule_refutes_lemma_7_only_where_two_links_cost_too_much(constants, is_false):
+    proof = prove(constants.but(short_rule="printed"))
+    attempts = {attempt.claim: attempt for attempt in find_instances(proof)}
+    assert (proof["lemma-7.term"].status == "fails") == is_false
+    assert (attempts["lemma-7"].finding is not None) == is_false
+    assert "lemma-8" not in attempts
+
+
+def test_a_false_step_of_its_proof_is_not_taken_for_a_false_lemma():
+    for attempt in find_instances(prove(PAPER.but(alpha="2.1"))):
+        assert attempt.finding is None or attempt.finding.claim == attempt.claim
 
 
 def test_2_one_client_breaks_lemma_8_with_the_corrected_sum_and_the_printed_rule():

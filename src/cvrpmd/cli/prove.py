@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cvrpmd.claims.language import OURS
 from cvrpmd.cli.campaign_folder import saved_in_new_folder
 from cvrpmd.cli.console import working
 from cvrpmd.cli.inputs import constants_from
@@ -14,6 +15,7 @@ from cvrpmd.proofs import prove
 from cvrpmd.report.proofs import proof_json, proof_text
 from cvrpmd.report.terminal import failure_text
 from cvrpmd.report.text import describe, wrap
+from cvrpmd.verdict import ClaimResult
 from cvrpmd.words import count, listed
 
 if TYPE_CHECKING:
@@ -43,7 +45,8 @@ def _texts(attempts: Sequence["Attempt"], files: Mapping[str, Path]) -> Iterator
         steps = listed(attempt.steps)
         if finding := attempt.finding:
             instance = finding.run.instance
-            lines = [wrap(f"{steps}: the lemma is false, on {describe(instance)}.", "  ")]
+            false = f"{_name(finding.troubles[0])} is false with these constants"
+            lines = [wrap(f"{false}, on {describe(instance)}. Its proof fails at {steps}.", "  ")]
             lines.append(failure_text(finding.troubles[0], instance))
             if attempt.claim in files:
                 lines.append(f"To see it again:  cvrpmd check {files[attempt.claim]}")
@@ -54,6 +57,10 @@ def _texts(attempts: Sequence["Attempt"], files: Mapping[str, Path]) -> Iterator
                 f"{count(attempt.examples, 'case')} built around the counter-model.",
                 "  ",
             )
+
+
+def _name(result: ClaimResult) -> str:
+    return "Our lemma" if result.source == OURS else result.source
 
 
 def _json(attempt: "Attempt", files: Mapping[str, Path]) -> dict[str, Any]:

@@ -67,6 +67,28 @@ def _short_limit(fixed: Fixed, size: Real, cost: Real, mean: Real) -> Real:
     return cost / 2 + (mean if fixed.short_rule == "proof" else size * mean * size) / 4
 
 
+def _short_term(size: Real, cost: Real, trunk: Real, radial: Real) -> Real:
+    """A short tree's term in the sum of §3.2. ``radial`` is ℓ, which is printed as pℓ."""
+    return 2 * cost + 2 * size * trunk + radial
+
+
+def _tall_term(size: Real, cost: Real, trunk: Real, radial: Real) -> Real:
+    return 2 * cost + 2 * size * (cost - trunk) + 2 * radial
+
+
+def _is_term(
+    fixed: Fixed, term: Real, size: Real, cost: Real, mean: Real, trunk: Real, radial: Real
+) -> list[Truth]:
+    """``term`` is that of a tree with this trunk, in the class that the rule gives it."""
+    limit = _short_limit(fixed, size, cost, mean)
+    return [
+        trunk >= 0,
+        trunk <= cost,
+        (trunk > limit) | (term == _short_term(size, cost, trunk, radial)),
+        (trunk <= limit) | (term == _tall_term(size, cost, trunk, radial)),
+    ]
+
+
 @_lemma("claim-1.size", "a stuck group has p ≤ β", "Claim 1", *BOTH)
 def _claim_1_size(fixed: Fixed, size: Real, cost: Real, mean: Real) -> Implication:
     return Implication(_stuck(fixed, size, cost, mean), size, fixed.beta)
@@ -121,27 +143,47 @@ _lemma("case-1", "the two-group test passes if p > 1/2", "§3.1, Case 1", "paper
 _lemma("case-2", "the two-group test passes if p ≤ 1/2", "§3.1, Case 2", "paper")(_case(2))
 
 
-@_lemma("lemma-8.short", "a short tree adds ≤ (2 + p)c + 1.5ℓ", _LEMMA_8, *BOTH)
+@_lemma("lemma-8.short", "corrected short term ≤ (2 + p)c + 1.5ℓ", _LEMMA_8, *BOTH)
 def _lemma_8_short(fixed: Fixed, size: Real, cost: Real, mean: Real, trunk: Real) -> Implication:
     tree = [*_group(size, cost, mean), size <= fixed.beta, trunk >= 0, trunk <= cost]
     return Implication(
         [*tree, trunk <= _short_limit(fixed, size, cost, mean)],
-        2 * cost + 2 * size * trunk + size * mean,
+        _short_term(size, cost, trunk, size * mean),
         _tree_term(size, cost, mean),
     )
 
 
-@_lemma("lemma-8.tall", "a tall tree adds ≤ (2 + p)c + 1.5ℓ", _LEMMA_8, *BOTH)
+@_lemma("lemma-8.tall", "corrected tall term ≤ (2 + p)c + 1.5ℓ", _LEMMA_8, *BOTH)
 def _lemma_8_tall(fixed: Fixed, size: Real, cost: Real, mean: Real, trunk: Real) -> Implication:
     tree = [*_group(size, cost, mean), size <= fixed.beta, trunk >= 0, trunk <= cost]
     return Implication(
         [*tree, trunk > _short_limit(fixed, size, cost, mean)],
-        2 * cost + 2 * size * (cost - trunk) + 2 * size * mean,
+        _tall_term(size, cost, trunk, size * mean),
         _tree_term(size, cost, mean),
     )
 
 
-@_lemma("lemma-7.charge", "a tree as in Lemma 6 adds ≤ αc + ℓ/β", "§3.2", "paper")
+@_lemma("lemma-8.printed", "as printed, a term ≤ (2 + p)c + 1.5ℓ", "Lemma 8, as printed")
+def _lemma_8_as_printed(
+    fixed: Fixed, size: Real, cost: Real, mean: Real, trunk: Real, term: Real
+) -> Implication:
+    """No argument can use it, since the printed sum is no bound on the cost."""
+    fixed = fixed._replace(short_rule="printed")
+    printed = _is_term(fixed, term, size, cost, mean, trunk, radial=size * size * mean)
+    return Implication([*_group(size, cost, mean), *printed], term, _tree_term(size, cost, mean))
+
+
+@_lemma("lemma-7.term", "a tree's corrected term ≤ αc + ℓ/β", "Lemma 7", "paper")
+def _lemma_7_term(
+    fixed: Fixed, size: Real, cost: Real, mean: Real, trunk: Real, term: Real
+) -> Implication:
+    """What Lemma 7 asks of each tree, without the detour through Lemma 8's bound."""
+    corrected = _is_term(fixed, term, size, cost, mean, trunk, radial=size * mean)
+    premises = [*_as_in_claim_1(fixed, size, cost, mean), *corrected]
+    return Implication(premises, term, _budget(fixed, cost, size * mean))
+
+
+@_lemma("lemma-7.charge", "Lemma 8's bound ≤ αc + ℓ/β", "§3.2", "paper")
 def _lemma_7_charge(fixed: Fixed, size: Real, cost: Real, mean: Real) -> Implication:
     return Implication(
         _as_in_claim_1(fixed, size, cost, mean),

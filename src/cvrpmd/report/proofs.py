@@ -8,7 +8,6 @@ from typing import Any
 from cvrpmd.proofs.statements import BOTH, Argument, Proof, Statement
 from cvrpmd.rationals import fraction_text
 from cvrpmd.report.numbers import short
-from cvrpmd.report.text import PRINTED_RULE_NOTE
 
 _WIDTH = 80
 _DIGITS = 11  # enough for the printed constants
@@ -105,9 +104,13 @@ def _summary(proof: Proof) -> Iterator[str]:
     }
     if not proof.holds and blocking and blocking <= {"claim-1.constants", "claim-1.cost"}:
         yield "Only Lemma 6's ℓ ≥ Δc is missing. Our argument gives the ratio without a Δ."
-    if constants.short_rule == "printed" and proof["lemma-8.tall"].status == "fails":
+    if proof["lemma-8.tall"].status == "fails" and proof["lemma-8.printed"].status == "holds":
         yield ""
-        yield PRINTED_RULE_NOTE
+        yield (
+            "Lemma 8 is true as printed, but the sum that it bounds can be below the true cost. "
+            "For the corrected sum the printed short/tall rule is not enough, which breaks the "
+            "proof of Lemma 7."
+        )
 
 
 def _details(step: Statement) -> Iterator[str]:
