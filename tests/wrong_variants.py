@@ -394,6 +394,7 @@ VARIANTS = [
         "tours paid for by ℓ alone, under our constants",
         edit("pruning", pruning.pays, "constants.alpha * group.cost + ", ""),
         "tight.leftover",
+        "tight.stuck",
         constants=TIGHT,
     ),
     variant(

@@ -55,7 +55,7 @@ def test_one_seeded_run_reaches_every_hard_case_and_every_premise():
     reached = Counter(findings.hard)
     assert {case: reached[case] for case in HARD_CASES if reached[case] < 10} == {}
     rare = {name for name, arose in findings.arose.items() if arose < 10}
-    assert rare == {"tight.leftover", "tight.two-groups"}  # they need constants without a Δ
+    assert rare == {"tight.leftover", "tight.stuck", "tight.two-groups"}  # these are for no Δ
 
 
 @given(instance=strategies.instances(max_clients=14), data=st.data())

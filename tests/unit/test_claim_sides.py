@@ -116,7 +116,9 @@ def test_a_leftover_tree_of_more_than_half_the_capacity():
     assert_sides(judge(complete(case)), {"lemma-6.share": (DELTA * 6, share)})
     limit = share * (Fraction(7, 4) - 1 / TIGHT.beta)
     tight = judge(complete(replace(case, constants=TIGHT)))
-    assert_sides(tight, {"tight.leftover": ((TIGHT.alpha - 2) * 6, limit)})
+    assert_sides(tight, {"tight.stuck": ((TIGHT.alpha - 2) * 6, limit)})
+    splitting = (2 + Fraction(4, 7)) * 6 + 3 * share / 2
+    assert_sides(tight, {"tight.leftover": (splitting, TIGHT.alpha * 6 + share / TIGHT.beta)})
     exactly_half = judge(complete(hung(star(2, 4, 1, step=2), capacity=8)))
     assert {exactly_half[name].status for name in ("lemma-6.share", "claim-1.share")} == {"vacuous"}
 

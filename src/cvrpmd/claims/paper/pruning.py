@@ -163,9 +163,16 @@ def total_is_paid_for(
         yield costs_at_most(cost, worth(forest.trees) - worth(pruning.leftover))
 
 
-@claim("lemma-6.size", "Lemma 6", "A pruned tree keeps at most βk uncovered clients")
-def leftover_is_small(instance: Instance, constants: Constants, leftover: Sequence[Tree]) -> Checks:
-    limit = constants.beta * instance.capacity
+@claim(
+    "lemma-6.size",
+    "Lemma 6",
+    "A pruned tree keeps at most βk uncovered clients (a user's, without Δ: k)",
+)
+def leftover_is_small(run: Run, constants: Constants, leftover: Sequence[Tree]) -> Checks:
+    """Beside ``tight.leftover``, our analysis only needs a tree to hold one split node at most."""
+    instance = run.instance
+    may_be_full = constants.big_delta is None and "pruning" in run.replaced
+    limit = instance.capacity if may_be_full else constants.beta * instance.capacity
     for tree in leftover:
         yield at_most(len(tree.uncovered), limit, *_at(instance, tree))
 
@@ -182,17 +189,20 @@ def large_leftover_is_remote(
             yield costs_at_most(constants.big_delta * cost, share, *_at(instance, tree))
 
 
-@claim("tight.leftover", OURS, "A pruned tree has (α − 2)·c ≤ ℓ·(1/p − 1/β), where p = |U|/k")
-def leftover_is_remote(
+@claim("tight.leftover", OURS, "A pruned tree has (2 + p)·c + 1.5·ℓ ≤ α·c + ℓ/β, where p = |U|/k")
+def leftover_pays_for_splitting(
     instance: Instance, constants: Constants, leftover: Sequence[Tree]
 ) -> Checks:
+    """The left side is what splitting may cost for the tree, by Lemma 8."""
     if constants.big_delta is not None:
         raise SkipError(HAS_DELTA)
     for tree in leftover:
         if tree.uncovered:
             cost, share = edge_cost(instance, tree.parent), instance.radial_share(tree.uncovered)
-            limit = share * (Fraction(instance.capacity, len(tree.uncovered)) - 1 / constants.beta)
-            yield costs_at_most((constants.alpha - 2) * cost, limit, *_at(instance, tree))
+            load = Fraction(len(tree.uncovered), instance.capacity)
+            splitting = (2 + load) * cost + 3 * share / 2
+            means = constants.alpha * cost + share / constants.beta
+            yield costs_at_most(splitting, means, *_at(instance, tree))
 
 
 def _at(instance: Instance, tree: Tree) -> tuple[str, tuple[Node, ...]]:

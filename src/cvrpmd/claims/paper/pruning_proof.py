@@ -94,6 +94,24 @@ def dearer_group_is_small(instance: Instance, constants: Constants, cuts: Sequen
 
 
 @claim(
+    "tight.stuck",
+    OURS,
+    "A declined group has (α − 2)·c ≤ ℓ·(1/p − 1/β), where p = |U|/k",
+    method=True,
+)
+def declined_groups_are_remote(
+    instance: Instance, constants: Constants, cuts: Sequence[Cut], leftover: Sequence[Tree]
+) -> Checks:
+    if constants.big_delta is not None:
+        raise SkipError(HAS_DELTA)
+    for group in _declined(instance, cuts, leftover):
+        if group.uncovered:
+            load = Fraction(len(group.uncovered), instance.capacity)
+            limit = group.share * (1 / load - 1 / constants.beta)
+            yield costs_at_most((constants.alpha - 2) * group.cost, limit, group.where, group.nodes)
+
+
+@claim(
     "tight.two-groups", OURS, "Of two declined groups, one pays for a two-group tour", method=True
 )
 def either_group_pays(instance: Instance, constants: Constants, cuts: Sequence[Cut]) -> Checks:
