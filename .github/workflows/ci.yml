@@ -25,6 +25,21 @@ jobs:
       - uses: actions/checkout@v4
       - run: bash .ci/run
 
+  lowest-versions:
+    if: github.event_name != 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv
+      - run: uv venv
+      - run: uv pip install --resolution lowest-direct --requirement pyproject.toml --extra test
+      - run: uv pip install --no-deps --editable .
+      - run: .venv/bin/pytest -n auto --dist worksteal
+
   deep:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
