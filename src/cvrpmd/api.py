@@ -25,8 +25,7 @@ from cvrpmd.rationals import Number
 from cvrpmd.report import measures
 from cvrpmd.report.document import verdict_document
 from cvrpmd.report.terminal import failure_text, verdict_text
-from cvrpmd.run import GIVEN, POLISHED, Run
-from cvrpmd.running.bench import with_solution
+from cvrpmd.run import GIVEN, Run
 from cvrpmd.running.functions import OURS, Stages
 from cvrpmd.running.guard import DEFAULT_TIME_LIMIT, Guard, patience_for
 from cvrpmd.setting import AlgorithmLike, case_for, require
@@ -114,6 +113,8 @@ def solve(
 
     Raises:
         StageError: A stage raised, or its tours or its bound failed their exact check.
+        UndecidedError: No tours were made and checked. If only the bound could not be checked, the
+            result has the tours and no bound, and is false.
     """
     case, stages = case_for(instance, algorithm, constants, seed, stages, ratio)
     guard = _guard(instance, time_limit)
@@ -122,7 +123,7 @@ def solve(
         result = _result(judge(run, only=_CHECKED_BY_SOLVE, made_here=True))
     if result.failures:
         raise StageError(" ".join(failure_text(result.failures[0], instance).split()))
-    if result.errors:
+    if result.errors and result.cost is None:  # tours that passed their own check are kept
         raise UndecidedError(f"{result.errors[0].id} was not judged: {result.errors[0].reason}")
     return result
 
@@ -166,8 +167,9 @@ def verify(
             try:
                 seconds = started + time_limit + polish - monotonic()
                 run = replace(run, optimum=_optimum(run.instance, seconds, stop))
-            except UndecidedError as error:
-                no_optimum = f"there is no exact optimum ({error})"
+            except Exception as error:  # whatever stops the exact solvers must not cost the tours
+                cause = error if isinstance(error, UndecidedError) else repr(error)
+                no_optimum = f"there is no exact optimum ({cause})"
         if given is not None:
             run = replace(run, solutions=frozendict({**run.solutions, GIVEN: given}))
         verdict = judge(
@@ -251,10 +253,9 @@ def _run(
                 progress(state)
 
     options = {"time_limit": time_limit, "progress": progress and report, "stop": stop}
-    run = complete(case, stages, watch=guard.watch, until=None, **options)
+    run = complete(case, stages, watch=guard.watch, until=None, keep_going=True, **options)
     if polish and run.solution and not run.by_matching and judge(run, only=_CHECKED_BY_SOLVE):
-        better = polishing.polish(run.instance, run.solution, polish, run.seed, stop)
-        run = with_solution(run, POLISHED, better)
+        run = polishing.polished(run, polish, stop)
     return run
 
 

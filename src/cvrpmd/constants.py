@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, TypeAlias, get_args
 
@@ -43,11 +44,10 @@ class Constants:
                 raise InputError(f"{name} must be positive, not {given}")
             object.__setattr__(self, name, value)
         if self.beta >= 1:
-            raise InputError(f"beta is a share of the capacity, below 1, not {float(self.beta)}")
+            raise InputError(f"beta is a share of the capacity, below 1, not {_decimal(self.beta)}")
         if self.gamma > Fraction(1, 2):
-            raise InputError(
-                f"gamma must be at most 0.5, as 2·gamma is a probability, not {float(self.gamma)}"
-            )
+            shown = _decimal(self.gamma)
+            raise InputError(f"gamma must be at most 0.5, as 2·gamma is a probability, not {shown}")
         if self.short_rule not in get_args(ShortRule):
             raise InputError(f"short_rule is 'proof' or 'printed', not {self.short_rule!r}")
 
@@ -98,6 +98,10 @@ class Constants:
     def name(self) -> str:
         """The name of the preset that these equal, or ``"custom"``."""
         return next((name for name, preset in PRESETS.items() if preset == self), "custom")
+
+
+def _decimal(value: Fraction) -> str:
+    return f"{Decimal(value.numerator) / value.denominator:.17g}"
 
 
 PRINTED = Constants(

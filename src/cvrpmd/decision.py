@@ -52,9 +52,11 @@ class Grounds:
 
 
 class Decision(NamedTuple):
-    """The outcome, and for an undecided one the reason with what to do next.
+    """The outcome. It is true only if that is ``"holds"``.
 
-    ``guarantees_hold`` says whether it would pass if departures from the method were allowed.
+    Attributes:
+        guarantees_hold: Whether it would pass if departures from the method were allowed.
+        reason: Why the guarantees are undecided and what to do next, if they are.
     """
 
     outcome: Outcome
@@ -75,14 +77,18 @@ def decide(grounds: Grounds) -> Decision:
     """
     if grounds.refuted:
         return Decision("fails", guarantees_hold=False)
-    if doubt := next(_doubts(grounds), ""):
+    if grounds.errors:
+        return Decision("undecided", guarantees_hold=False, reason=grounds.errors[0])
+    doubt = next(_doubts(grounds), "")
+    if grounds.departs:
+        return Decision("fails", guarantees_hold=not doubt, reason=doubt)
+    if doubt:
         return Decision("undecided", guarantees_hold=False, reason=doubt)
-    return Decision("fails" if grounds.departs else "holds", guarantees_hold=True)
+    return Decision("holds", guarantees_hold=True)
 
 
 def _doubts(grounds: Grounds) -> Iterator[str]:
-    """Each reason why finding no failure is not yet a pass."""
-    yield from grounds.errors
+    """Each reason why finding no refutation is not yet a pass."""
     if grounds.interrupted:
         yield "it was interrupted before its budget was spent: run it again to its end"
     if grounds.lost > MOST_LOST * (grounds.cases + grounds.lost):
@@ -111,5 +117,5 @@ def _doubts(grounds: Grounds) -> Iterator[str]:
     if grounds.unjudged_stages:
         stages = listed(grounds.unjudged_stages)
         yield f"no guarantee of your {stages} was judged: allow more cases, or larger ones"
-    if not grounds.judged:
+    if not (grounds.judged or grounds.on_one_instance):
         yield "no chosen claim's premise ever arose, so nothing was tested: choose other claims"

@@ -8,13 +8,14 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 
 from cvrpmd.algorithms.catalogue import FAULTS, PARTS, scope_of
+from cvrpmd.algorithms.setbacks import setbacks_of
 from cvrpmd.claims.evidence import Evidence
 from cvrpmd.claims.language import Claim, MalformedError, SkipError
 from cvrpmd.claims.scope import Part, Scope
 from cvrpmd.errors import InputError
 from cvrpmd.instance import Instance
 from cvrpmd.own_claims import OwnClaims, SlipError, concerns, drawing_of, gathered, yielded
-from cvrpmd.run import Ending, Run
+from cvrpmd.run import POLISHED, Ending, Run
 from cvrpmd.running.bench import Watch, unwatched
 from cvrpmd.running.guard import AssumeError
 from cvrpmd.running.guests import described, ending_of, private_copy
@@ -100,7 +101,14 @@ def judge(
         results += (replace(_result(c, "skipped", reason=_LEFT_OUT), own=True) for c in on_method)
         absent = [name for name in run.own_claims if name not in own and name not in PART_OF]
         results += map(_not_given, absent)
-    return Verdict(run, tuple(results), from_file, guarantees, warnings)
+    gaps = tuple(_gaps(run)) if only is None else ()
+    return Verdict(run, tuple(results), from_file, guarantees, warnings, gaps)
+
+
+def _gaps(run: Run) -> Iterator[str]:
+    for name, cause in setbacks_of(run).items():
+        if name != POLISHED:
+            yield f"{name} gave up ({cause}), so its claims were not judged: try another algorithm"
 
 
 def _warnings(run: Run, judged: Iterable[Claim]) -> Iterator[str]:

@@ -99,11 +99,8 @@ def mapping(pairs: Any) -> dict[Any, Any]:
 
 def read_run(path: str) -> dict[str, Any]:
     run: dict[str, Any] = json.loads(Path(path).read_bytes(), object_pairs_hook=mapping)
-    if typed(run, dict).get("format") != "cvrpmd-run" or typed(run["version"], int) not in (
-        1,
-        2,
-        4,
-    ):
+    is_a_run = typed(run, dict).get("format") == "cvrpmd-run"
+    if not is_a_run or typed(run["version"], int) not in (1, 2, 4):
         raise ValueError("this is not a saved run of version 1, 2 or 4")
     return run
 
@@ -384,7 +381,8 @@ def confirmations(run: dict[str, Any]) -> Iterator[str]:
     if run["bound"] is None:
         raise UnconfirmedError("the lower bound: the run states none")
     bound = fraction(run["bound"])
-    tolls = (record["ascending_paths"]["assignment"]["duals"] for record in run.get("records", []))
+    ascending = (record for record in run.get("records", []) if "ascending_paths" in record)
+    tolls = (record["ascending_paths"]["assignment"]["duals"] for record in ascending)
     proof = check_bound(instance, bound, run["lp"] and run["lp"]["duals"], next(tolls, None))
     # A solution has at most two legs for each client, and rounding added under a unit to each.
     allowance = 2 * len(instance.clients) * instance.rounded_up

@@ -133,6 +133,7 @@ class Verdict:
     ``from_file`` says that the run was loaded, so that nothing is known of the code that made it.
     ``guarantees_only`` says that the claims on the paper's method were left out.
     ``warnings`` are what a reader must know beside the outcome.
+    ``gaps`` say which algorithms gave up, so that their claims could not be judged.
     """
 
     run: Run
@@ -140,6 +141,7 @@ class Verdict:
     from_file: bool = field(default=False, compare=False)
     guarantees_only: bool = False
     warnings: tuple[str, ...] = ()
+    gaps: tuple[str, ...] = ()
 
     @property
     def failures(self) -> tuple[ClaimResult, ...]:
@@ -174,7 +176,7 @@ class Verdict:
         return Grounds(
             refuted=bool(self.refutations),
             departs=bool(self.departures),
-            errors=tuple(result.doubt for result in self.errors),
+            errors=(*(result.doubt for result in self.errors), *self.gaps),
             judged=frozenset(result.id for result in self.claims if result.is_judged),
             own=tuple(result.id for result in named),
             on_one_instance=True,

@@ -111,7 +111,7 @@ def test_searches_that_start_in_one_second_get_a_folder_each(cli, monkeypatch):
     ids=lambda options: options[:40],
 )
 def test_a_refused_search_leaves_no_folder(cli, options):
-    Path("unsendable.py").write_text("f = lambda *_: None\n")
+    Path("unsendable.py").write_text("f = (lambda held: lambda *_: held)(iter(x for x in ()))\n")
     done = cli(f"falsify {options}")
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert names() - {"__pycache__"} == {"four.vrp", "unsendable.py"}

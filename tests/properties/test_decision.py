@@ -99,26 +99,28 @@ def test_a_search_passes_just_if_every_rule_is_kept(mix, lost, interrupted):
     findings = findings_of(mix, lost, interrupted)
     earned = (
         all(any(case.judged(name) for case in mix) for name in (*MINE, ON_THE_STAGE))
-        and not any(case.has("error") for case in mix)
         and 10 * sum(case.untraced for case in mix) <= len(mix)
         and 10 * lost <= len(mix) + lost
         and not interrupted
     )
     if any(case.has("fails") for case in mix):
         right = "fails", False
-    elif not earned:
+    elif any(case.has("error") for case in mix):
         right = "undecided", False
+    elif any(case.departs for case in mix):
+        right = "fails", earned
     else:
-        right = "fails" if any(case.departs for case in mix) else "holds", True
+        right = "holds" if earned else "undecided", earned
     event(str(right))
     assert findings.decision[:2] == right
 
-    passes, is_open = right[0] == "holds", right[0] == "undecided"
+    passes = right[0] == "holds"
+    is_open = not (right[1] or any(case.has("fails") for case in mix))
     document = findings_document(findings, search())
     last = findings_text(findings, search()).split("\n\n")[-1]
     assert bool(findings) == document["holds"] == last.startswith("NO COUNTEREXAMPLE") == passes
     assert bool(findings.undecided) == bool(document["undecided"]) == is_open
-    assert last.startswith("UNDECIDED") == is_open
+    assert ("UNDECIDED" in last) == is_open
     assert document["guarantees_hold"] == right[1]
 
 
@@ -127,17 +129,19 @@ def test_a_search_passes_just_if_every_rule_is_kept(mix, lost, interrupted):
 def test_one_instance_passes_just_if_every_rule_is_kept(case):
     verdict = case.verdict
     named = [name for name in MINE if case.statuses[name] != "unreached"]
-    earned = (
-        (any(map(case.judged, named)) if named else case.judged(ON_THE_STAGE) or case.departs)
-        and not case.has("error")
-        and not case.untraced
-    )
+    earned = (not named or any(map(case.judged, named))) and not case.untraced
     if case.has("fails"):
         right = "fails"
+    elif case.has("error"):
+        right = "undecided"
+    elif case.departs:
+        right = "fails"
     else:
-        right = "undecided" if not earned else "fails" if case.departs else "holds"
+        right = "holds" if earned else "undecided"
     event(right)
     assert verdict.decision.outcome == right
+    is_clean = not (case.has("fails") or case.has("error"))
+    assert verdict.decision.guarantees_hold == (earned and is_clean)
     assert bool(verdict) == decision_document(verdict.decision)["holds"] == (right == "holds")
     assert headline(verdict).startswith("NO CLAIM FAILS") == (right == "holds")
     assert headline(verdict).startswith("UNDECIDED") == (right == "undecided")

@@ -50,7 +50,7 @@ def test_generated_lp_solutions_meet_every_constraint(data):
 
 def test_one_seeded_run_reaches_every_hard_case_and_every_premise():
     """Random points almost never get here, and a claim that is never tested cannot fail."""
-    findings = falsify(examples=3700, seed=0, workers=1, sizes=Sizes(clients=200))
+    findings = falsify(examples=3724, seed=0, workers=1, sizes=Sizes(clients=200))
     assert not findings.counterexamples
     reached = Counter(findings.hard)
     assert {case: reached[case] for case in HARD_CASES if reached[case] < 10} == {}

@@ -57,7 +57,7 @@ def test_files_of_version_1_open_whole(name, failing):
     result = check(path)
     assert [failure.id for failure in result.failures] == failing
     stored = json.loads(path.read_text())
-    assert only_keys_of(stored, run_document(result.run)) == {**stored, "version": 2}
+    assert only_keys_of(stored, run_document(result.run)) == {**stored, "version": 4}
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ from cvrpmd.algorithms.setbacks import setbacks_of, with_setback
 from cvrpmd.claims.facts.graphs import minimum_forest_cost
 from cvrpmd.cli import main
 from cvrpmd.lp import highs, solve_lp
+from cvrpmd.report.terminal import solution_text
 from cvrpmd.run import Run
 from tests.builders import fractional, line
 
@@ -117,7 +118,7 @@ def test_best_goes_on_without_a_member_and_its_guarantee(monkeypatch, tmp_path, 
     result.save(tmp_path / "run.json")
     for judged in (result, check(tmp_path / "run.json")):
         document = judged.as_json()
-        assert judged.holds
+        assert (judged.failures, judged.decision.outcome) == ((), "undecided")
         assert judged.tours
         assert document["not_reached"].keys() == lost
         assert document["guarantee"] == guarantee
@@ -136,7 +137,8 @@ def test_the_guarantee_is_that_of_what_is_left(monkeypatch):
 def test_with_demands_best_goes_on_without_the_lp(monkeypatch):
     monkeypatch.setattr("cvrpmd.lp.solve_lp", raising(ImportError("no HiGHS")))
     result = verify(fractional().with_demands([0, 1, 2, 3, 4], capacity=5))
-    assert result.holds
+    assert result.tours
+    assert result.decision.reason.startswith("lp-bound gave up")
     assert "no HiGHS" in result.as_json()["not_reached"]["lp-bound"]
 
 
@@ -198,3 +200,11 @@ def test_the_claims_forest_takes_more_than_a_thousand_clients():
 def test_a_run_without_setbacks_says_so(capsys):
     assert main(["verify", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["not_reached"] == {}
+
+
+def test_tours_that_passed_their_check_are_kept_if_the_bound_cannot_be_checked(monkeypatch):
+    monkeypatch.setattr("cvrpmd.claims.evidence.minimum_forest", raising(MemoryError()))
+    result = solve(fractional())
+    assert result.tours
+    assert (result.lower_bound, result.decision.outcome) == (None, "undecided")
+    assert "UNDECIDED" in solution_text(result)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from cvrpmd.algorithms import NAMES, best, matching
 from cvrpmd.algorithms.definition import Algorithm
 from cvrpmd.algorithms.own import RATIO, own_algorithm
+from cvrpmd.algorithms.setbacks import setbacks_of
 from cvrpmd.claims.common import (
     complete,
     faults,
@@ -62,6 +63,7 @@ def algorithm_of(run: Run) -> Algorithm:
         return matching.ALGORITHM
     if run.instance.demands is not None:
         chosen = _for_demands(chosen)
+    chosen = best.without(chosen, setbacks_of(run))
     absent = [m for m in chosen.members if m.is_recent and m.name not in run.solutions]
     if absent and run.bound is not None:  # a finished run that an earlier release saved
         return replace(chosen, members=tuple(m for m in chosen.members if m not in absent))

@@ -7,6 +7,7 @@ from typing import Any
 
 from cvrpmd.algorithms.catalogue import algorithm_of, inputs_of
 from cvrpmd.algorithms.own import label
+from cvrpmd.algorithms.setbacks import run_all_that_can
 from cvrpmd.errors import InputError
 from cvrpmd.run import GIVEN, Run
 from cvrpmd.running.bench import Bench, StoppedError, Watch, unwatched
@@ -20,6 +21,7 @@ def complete(
     *,
     watch: Watch = unwatched,
     until: str | None = None,
+    keep_going: bool = False,
     **lp_options: Any,
 ) -> Run:
     """Run every stage whose record ``case`` lacks. A stage that raises ends it, as its fault.
@@ -27,6 +29,8 @@ def complete(
     Args:
         watch: Entered around each call of a user's function.
         until: A field of the run. Once it is filled, no further stage is run.
+        keep_going: Whether to go on without one of our algorithms that fails, and note that as a
+            setback. It has no effect if any stage is the user's.
         lp_options: For our own LP solver. A replacement gets the instance alone.
     """
     if case.by_own_algorithm and functions.algorithm is None:
@@ -37,8 +41,12 @@ def complete(
         )
     bench = Bench(case, functions, lp_options, watch, until)
     with suppress(StoppedError):
-        for member in algorithm_of(case).each:
-            member.run(bench)
+        members = algorithm_of(case).each
+        if keep_going and not functions.replaced():
+            run_all_that_can(members, bench)
+        else:
+            for member in members:
+                member.run(bench)
         if bench.run.solution is not None:
             instance = bench.instance
             forest = cheapest_forest(instance, frozenset(instance.clients))

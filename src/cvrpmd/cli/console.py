@@ -4,11 +4,13 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from fractions import Fraction
 from time import monotonic
 from typing import TYPE_CHECKING
 
 from cvrpmd.cli.signals import defer_signals
 from cvrpmd.instance import Instance
+from cvrpmd.report.numbers import percent, short
 from cvrpmd.report.text import wrap
 
 if TYPE_CHECKING:
@@ -65,9 +67,12 @@ def lp_progress(instance: Instance) -> Iterator["Callable[[Progress], None]"]:
                     explained.add(state.waiting_for)
                     notice(f"waiting for {state.waiting_for}; the time limit does not count that")
                 return
-            value, bound = state.value / instance.scale, state.lower_bound / instance.scale
-            gap = f"{value / bound - 1:.2%}" if bound else "unknown"
-            show(bound / value if value else 1, f"value {value:.6g}, bound {bound:.6g}, gap {gap}")
+            if state.gave_up:
+                notice(f"the LP solver gave up, so its best solution is used: {state.gave_up}")
+            value, bound = (Fraction(x) / instance.scale for x in (state.value, state.lower_bound))
+            gap = percent(value / bound - 1) if bound else "unknown"
+            text = f"value {short(value)}, bound {short(bound)}, gap {gap}"
+            show(float(bound / value) if value else 1, text)
 
         yield update
 

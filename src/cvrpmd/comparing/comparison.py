@@ -10,7 +10,7 @@ from cvrpmd.comparing.tally import FEWEST_DIFFERENCES, Shift, Tally
 from cvrpmd.errors import InputError
 from cvrpmd.formats.saved_run import save_run
 from cvrpmd.report.document import claim_document, decision_document
-from cvrpmd.report.numbers import short
+from cvrpmd.report.numbers import json_number, short
 from cvrpmd.report.terminal import failure_text
 from cvrpmd.report.text import describe, facts_text, wrap
 from cvrpmd.verdict import ClaimResult, Verdict
@@ -117,8 +117,8 @@ class Comparison(Tally):
             "ties": self.ties,
             "losses": self.losses,
             "ratio": {
-                "mean": None if self.mean is None else float(self.mean),
-                **{name: float(ratio) for name, ratio in self.spread().items()},
+                "mean": None if self.mean is None else json_number(self.mean),
+                **{name: json_number(ratio) for name, ratio in self.spread().items()},
                 "infinite": self.unbounded,
                 "interval": self.interval and list(self.interval),
             },

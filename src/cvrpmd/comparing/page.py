@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from cvrpmd.comparing.tally import LARGEST_FLOAT_RATIO
 from cvrpmd.drawing.scenes import BLUE, FAINT, GREEN, INK
 from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.text import FilePath, printable
@@ -65,7 +66,7 @@ def _axes(title: str, left: float) -> tuple[Figure, Axes]:
 
 def _ratios(comparison: Comparison) -> Figure:
     figure, axes = _axes("Cost ratio", left=0.16)
-    ratios = np.array([float(ratio) for ratio in comparison.ratios])
+    ratios = np.array([float(min(ratio, LARGEST_FLOAT_RATIO)) for ratio in comparison.ratios])
     edges = np.linspace(0, 1, len(ratios) + 1)
     axes.stairs(np.minimum(ratios, 1), edges, baseline=1, fill=True, color=GREEN, label="cheaper")
     axes.stairs(np.maximum(ratios, 1), edges, baseline=1, fill=True, color=RED, label="dearer")

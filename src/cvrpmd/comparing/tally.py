@@ -14,6 +14,7 @@ from cvrpmd.run import Run
 from cvrpmd.verdict import Verdict
 
 _CONFIDENCE = 0.95
+LARGEST_FLOAT_RATIO = 10**150  # its square is still a float
 
 FEWEST_DIFFERENCES = 6
 """With fewer, even cases that all point one way would do so by chance more than once in twenty."""
@@ -137,7 +138,7 @@ class Tally:
     def interval(self) -> tuple[float, float] | None:
         """Student's 95% confidence interval for the mean ratio. It takes two cases."""
         ratios = self.ratios
-        if len(ratios) < 2:
+        if len(ratios) < 2 or ratios[-1] > LARGEST_FLOAT_RATIO:
             return None
         mean, error = fmean(ratios), stdev(map(float, ratios)) / sqrt(len(ratios))
         margin = float(stdtrit(len(ratios) - 1, (1 + _CONFIDENCE) / 2)) * error

@@ -26,6 +26,8 @@ def document_run(document: object) -> Run:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'this is not a saved run: it lacks "format": "{FORMAT}"')
     version = codec.known_version(document.get("version"), VERSION)
+    if version == 3:
+        raise InputError("unknown format version 3, which only campaigns have")
     fields = {key: value for key, value in document.items() if key not in ("format", "version")}
     run: Run = codec.decode(Run, fields, "run", version)
     if run.seed < 0:

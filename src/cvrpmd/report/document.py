@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import inf, nextafter
 from typing import Any
 
 from cvrpmd import codec
 from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.algorithms.setbacks import setbacks_of
 from cvrpmd.decision import Decision
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.rationals import fraction_text
 from cvrpmd.report import measures
-from cvrpmd.report.numbers import sides
+from cvrpmd.report.numbers import json_number, sides
 from cvrpmd.solution import Solution, optimum_excess
 from cvrpmd.verdict import ClaimResult, Verdict
 
@@ -34,15 +34,16 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
         "lower_bound": _below(bound),
         "gap": _number(measures.gap(cost, bound)),
         "optimum": _number(measures.optimum(verdict)),
-        "rounding": float(optimum_excess(instance)),
+        "rounding": _number(optimum_excess(instance)),
         "guarantee": _number(proved.factor if proved else None),
         "claimed_ratio": _number(run.ratio),
         "closure_cost": _number(in_closure[1] if in_closure else None),
         "dear_legs": [
-            {"ends": list(leg.ends), "cost": float(leg.cost), "shortest": float(leg.shortest)}
+            {"ends": list(leg.ends), "cost": _number(leg.cost), "shortest": _number(leg.shortest)}
             for leg in measures.dear_legs(verdict)
         ],
         "caveat": "ours, not peer reviewed" if measures.is_ours(run) else None,
+        "not_reached": dict(setbacks_of(run)),
         "certified": None,
         "lp": None,
         "given": None,
@@ -50,18 +51,18 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
         "claims": [claim_document(result, instance) for result in verdict.claims],
     }
     if certified := measures.certified(verdict):
-        document["certified"] = {"ratio": float(certified[0]), "against": certified[1]}
+        document["certified"] = {"ratio": _number(certified[0]), "against": certified[1]}
     elif own := measures.certified_by_bound(verdict):
-        document["certified"] = {"ratio": float(own), "against": "lower bound"}
+        document["certified"] = {"ratio": _number(own), "against": "lower bound"}
     if lp := measures.checked_lp(verdict):
         document["lp"] = {
-            "value": float(lp.value / instance.scale),
+            "value": _number(lp.value / instance.scale),
             "lower_bound": _below(measures.as_lower_bound(instance, lp.lower_bound)),
             "optimal": lp.optimal,
-            "delta": float(lp.delta),
+            "delta": _number(lp.delta),
         }
     if (given := measures.given_cost(verdict)) is not None:
-        document["given"] = {"cost": float(given), "gap": _number(measures.gap(given, bound))}
+        document["given"] = {"cost": _number(given), "gap": _number(measures.gap(given, bound))}
     return document
 
 
@@ -80,10 +81,10 @@ def optimum_document(instance: Instance, optimum: Solution) -> dict[str, Any]:
     cost = optimum.stated_cost(instance)
     return {
         "instance": _instance(instance),
-        "cost": float(cost),
+        "cost": _number(cost),
         "lower_bound": _below(max(cost - optimum_excess(instance, stated=True), Fraction(0))),
-        "optimum": float(cost),
-        "rounding": float(optimum_excess(instance, stated=True)),
+        "optimum": _number(cost),
+        "rounding": _number(optimum_excess(instance, stated=True)),
         "lp": None,
         "tours": _tours(measures.named_tours(instance, optimum)),
         "claims": [],
@@ -119,7 +120,7 @@ def _instance(instance: Instance) -> dict[str, Any]:
         "name": instance.name,
         "clients": len(instance.clients),
         "depots": len(instance.depots),
-        "capacity": int(capacity) if capacity.denominator == 1 else float(capacity),
+        "capacity": int(capacity) if capacity.denominator == 1 else _number(capacity),
         "unequal_demands": instance.demands is not None,
         "metric": instance.stated is None,
         "notices": list(instance.notices),
@@ -130,12 +131,10 @@ def _tours(tours: Iterable[tuple[NodeId, list[NodeId]]]) -> list[dict[str, Any]]
     return [{"depot": depot, "clients": clients} for depot, clients in tours]
 
 
-def _number(value: Fraction | None) -> float | None:
-    return None if value is None else float(value)
+def _number(value: Fraction | None) -> float | str | None:
+    return None if value is None else json_number(value)
 
 
-def _below(value: Fraction | None) -> float | None:
-    """A float that is still a lower bound."""
-    if value is None:
-        return None
-    return float(value) if float(value) <= value else nextafter(float(value), -inf)
+def _below(value: Fraction | None) -> float | str | None:
+    """A number that is still a lower bound."""
+    return None if value is None else json_number(value, at_most=True)

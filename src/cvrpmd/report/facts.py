@@ -5,11 +5,13 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from cvrpmd.algorithms.catalogue import algorithm_of
+from cvrpmd.algorithms.setbacks import setbacks_of
 from cvrpmd.claims.evidence import Evidence
 from cvrpmd.formats.options import IGNORED
+from cvrpmd.formats.text import printable
 from cvrpmd.instance import Instance
 from cvrpmd.report import measures
-from cvrpmd.report.numbers import certain, percent, short
+from cvrpmd.report.numbers import certain, lower_bound_text, percent, short
 from cvrpmd.report.text import describe, describe_constants
 from cvrpmd.run import GIVEN, Run
 from cvrpmd.solution import Solution, optimum_excess
@@ -27,6 +29,8 @@ def facts(verdict: Verdict, *, brief: bool = False) -> Rows:
     yield "instance", describe(run.instance)
     yield from unmet(run.instance)
     yield "algorithm", describe_algorithm(run)
+    for name, cause in setbacks_of(run).items():
+        yield "not reached", printable(f"{name}: {cause}")
     yield from _costs(verdict, brief)
     yield from _bounds(verdict)
     if measures.cost(verdict) is not None and not brief:
@@ -103,8 +107,7 @@ def _bounds(verdict: Verdict) -> Rows:
     run, instance = verdict.run, verdict.run.instance
     cost, bound = measures.cost(verdict), measures.lower_bound(verdict)
     if bound is not None:
-        digits = max(7, len(str(int(bound))))
-        yield "lower bound", f"{short(bound, digits, 'down')}, {_bound_source(verdict)}"
+        yield "lower bound", f"{lower_bound_text(bound)}, {_bound_source(verdict)}"
     if (gap := measures.gap(cost, bound)) is not None:
         yield "gap", f"{percent(gap)} above the lower bound"
     if (given := measures.given_cost(verdict)) is not None:
@@ -145,7 +148,8 @@ def _bound_source(verdict: Verdict) -> str:
         return f"the LP's optimum, proven exactly (δ = {short(lp.delta, 3)})"
     for member in algorithm_of(run).each:
         if member.bound and member.bound.value(Evidence(run)) == run.bound:
-            return member.bound.words
+            unfinished = "; the LP is not proven optimal" if lp and not lp.optimal else ""
+            return member.bound.words + unfinished
     if lp and not lp.optimal:
         value = short(lp.value / run.instance.scale, 7)
         lp_gap = measures.gap(lp.value, lp.lower_bound)

@@ -35,7 +35,7 @@ def verdict_text(verdict: Verdict, *, colour: bool = False, every_claim: bool = 
 
 def shade(decision: Decision) -> str:
     """The status in whose colour a last line is shown."""
-    if decision.outcome == "undecided":
+    if decision.reason:
         return "error"
     if decision.outcome == "fails" and decision.guarantees_hold:
         return "departs"
@@ -77,10 +77,11 @@ def fairness_notes(run: Run, failures: Iterable[ClaimResult]) -> Iterator[str]:
 
 
 def solution_text(verdict: Verdict) -> str:
-    """The run's figures and its tours."""
-    return "\n\n".join(
-        filter(None, [facts_text(facts(verdict)), _tours(measures.tours_by_id(verdict))])
-    )
+    """The run's figures and its tours, and any check of them that could not be made."""
+    blocks = [facts_text(facts(verdict)), _tours(measures.tours_by_id(verdict))]
+    if verdict.errors:
+        blocks += [failure_text(verdict.errors[0], verdict.run.instance), wrap(headline(verdict))]
+    return "\n\n".join(filter(None, blocks))
 
 
 def feasibility_text(verdict: Verdict) -> str:
@@ -126,6 +127,8 @@ def _decided(verdict: Verdict) -> str:
     departs = f"{departing(verdict.run, departures)} in {count(len(departures), 'claim')}"
     if decision.outcome == "undecided":
         return f"UNDECIDED: {decision.reason}; {rest}."
+    if decision.reason:
+        return f"GUARANTEES UNDECIDED, and {departs}: {decision.reason}; {rest}."
     if not decision.guarantees_hold:
         failing = "1 CLAIM FAILS" if refuted == 1 else f"{refuted} CLAIMS FAIL"
         return f"{failing} on this {where}{f', and {departs}' * bool(departures)}; {rest}."

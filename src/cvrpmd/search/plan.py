@@ -28,7 +28,7 @@ _PRESS_SIZES: dict[StageName, int] = {"lp": 15, "branchings": 20, "pruning": 180
 _PRESS_SIZE = 60
 _OPENING_SIZE = 24
 _WITH_DELTA = {"lemma-6.share", "claim-1.share", "case-1", "case-2"}
-_WITHOUT_DELTA = {"tight.leftover", "tight.two-groups"}
+_WITHOUT_DELTA = {"tight.leftover", "tight.stuck", "tight.two-groups"}
 
 
 @dataclass(frozen=True)

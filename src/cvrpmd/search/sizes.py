@@ -36,7 +36,7 @@ class Sizes:
             len(instance.clients) <= self.clients
             and len(instance.depots) <= self.depots
             and instance.capacity <= self.capacity
-            and (self.distance == MAX_DISTANCE or instance.distances.max() <= self.distance)
+            and (self.distance == MAX_DISTANCE or int(instance.distances.max()) <= self.distance)
         )
 
 

@@ -67,6 +67,8 @@ def _verdict(findings: Findings) -> str:
         also = f" Also, {departs}."
     if decision.outcome == "undecided":
         return f"UNDECIDED after {tried}: {decision.reason}.{also}"
+    if decision.reason:
+        return f"GUARANTEES UNDECIDED after {tried}, and {departs}: {decision.reason}."
     if not decision.guarantees_hold:
         refuted = ", ".join(finding.claim for finding in findings.refutations)
         flaky = all(finding.repeats is False for finding in findings.refutations)

@@ -22,7 +22,7 @@ def is_complete(run: Run, scope: Scope) -> Checks:
     present = {name for name in _RECORDS if getattr(run, name) is not None}
     present |= {record.name for record in run.records}
     yield equal(len(run.records), len({record.name for record in run.records}), "further records")
-    optional = {"optimum"} if scope.answers else set()
+    optional = {"optimum", "setbacks"} if scope.answers else set()
     optional |= {"coins"} if "paths" in scope.stages.intersection(run.replaced) else set()
     surplus = present - scope.made - scope.given - optional
     named = {*scope.answers, *scope.extras, POLISHED, GIVEN} if scope.answers else set()
