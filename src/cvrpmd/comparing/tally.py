@@ -14,7 +14,7 @@ from cvrpmd.run import Run
 from cvrpmd.verdict import Verdict
 
 _CONFIDENCE = 0.95
-LARGEST_FLOAT_RATIO = 10**150  # its square is still a float
+LARGEST_FLOAT_RATIO = Fraction(10**150)  # its square is still a float
 
 FEWEST_DIFFERENCES = 6
 """With fewer, even cases that all point one way would do so by chance more than once in twenty."""

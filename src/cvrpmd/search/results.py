@@ -142,7 +142,7 @@ class Findings:
         tightest: For each claim, the case with that least slack, if it has few places.
         reached: The largest size, depth and number of each kind in any case.
         notices: What limits the worth of the search, or went wrong around it.
-        undecided: Why the search does not decide the guarantees, and what to do next, if that is so.
+        undecided: Why the search does not decide the guarantees, and what to do next, if so.
         unreached: The claims in ``arose`` that no example came as far as.
         grounds: What the decision rests on.
         restarts: How often a worker's process died, and did not die again on the same cases.
