@@ -106,13 +106,13 @@ def _doubts(grounds: Grounds) -> Iterator[str]:
     idle = [name for name in grounds.own if name not in grounds.judged]
     if grounds.on_one_instance and idle and len(idle) == len(grounds.own):
         yield (
-            f"{listed(idle)} was skipped or its premise did not arise, so nothing of yours was "
-            "judged: try another instance or algorithm, or search with falsify"
+            f"none of your claims was judged ({listed(idle)}), as each was skipped or its premise "
+            "did not arise: try another instance or algorithm, or search with falsify"
         )
     if idle and not grounds.on_one_instance:
         yield (
-            f"{listed(idle)} was always skipped or its premise never arose, so that was not "
-            "tested: allow more or other cases, or weaken the premise"
+            f"no case judged {listed(idle)}, as the premise never arose or the claim was skipped: "
+            "allow more or other cases, or weaken the premise"
         )
     if grounds.unjudged_stages:
         stages = listed(grounds.unjudged_stages)

@@ -171,14 +171,16 @@ class Verdict:
     @property
     def grounds(self) -> Grounds:
         """What the decision rests on."""
-        # A claimed ratio is the user's claim too. Those that a file only lists are not asked for.
-        named = (r for r in self.claims if (r.own or r.source == YOURS) and r.reason != NOT_GIVEN)
+        # Those that a file only lists were not asked for. A claimed ratio is the user's claim too.
+        named = [r.id for r in self.claims if r.own and r.reason != NOT_GIVEN]
+        if self.run.ratio is not None:
+            named += (r.id for r in self.claims if r.id == "ratio" and not r.own)
         return Grounds(
             refuted=bool(self.refutations),
             departs=bool(self.departures),
             errors=(*(result.doubt for result in self.errors), *self.gaps),
             judged=frozenset(result.id for result in self.claims if result.is_judged),
-            own=tuple(result.id for result in named),
+            own=tuple(named),
             on_one_instance=True,
             sampled=int("paths" in self.run.replaced),
             untraced=int(self.is_untraced),

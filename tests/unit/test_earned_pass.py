@@ -84,7 +84,8 @@ def test_on_one_instance_one_of_the_users_claims_must_be_judged():
     own = {"instance": fractional(), "algorithm": one_by_one}
     result = verify(**own, claims=on_the_lp)
     assert (bool(result), result.as_json()["holds"]) == (False, False)
-    assert "on-the-lp was skipped" in result.decision.reason
+    assert "none of your claims was judged (on-the-lp)" in result.decision.reason
+    assert verify(**own).holds
     assert verify(**own, claims=[on_the_lp, on_the_instance]).holds
     on_the_method = replace(on_the_instance, kind="method")
     assert not verify(**own, claims=on_the_method, guarantees=True)
@@ -101,7 +102,7 @@ def test_in_a_search_each_of_the_users_claims_must_be_judged():
         raise SkipError("always")
 
     assert falsify(claims=[on_the_lp, on_the_instance], examples=8, workers=1)
-    with pytest.raises(UndecidedError, match="idle was always skipped"):
+    with pytest.raises(UndecidedError, match="no case judged idle"):
         check_claim([on_the_instance, idle], examples=8)
     assert not cvrpmd.compare(algorithm="tree-splitting", claims=idle, examples=3)
 

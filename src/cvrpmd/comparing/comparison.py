@@ -30,7 +30,8 @@ class Comparison(Tally):
         """Labels and values."""
         yield "change", self.change
         yield "baseline", self.baseline
-        tallied = f"{count(self.wins, 'win')}, {count(self.ties, 'tie')}, {self.losses} lost"
+        losses = "1 loss" if self.losses == 1 else f"{self.losses} losses"
+        tallied = f"{count(self.wins, 'win')}, {count(self.ties, 'tie')}, {losses}"
         yield "cases", f"{len(self.matches)}, with the same coins: {tallied}"
         if self.mean is not None:
             spread = ", ".join(f"{name} {short(ratio, 5)}" for name, ratio in self.spread().items())
