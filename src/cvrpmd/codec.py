@@ -4,12 +4,13 @@ Decoding builds only the types that the annotation names, so a file can never ch
 Validation libraries coerce floats to fractions or cap their digits, and both are wrong here.
 
 A field that a later version of the stored formats added says so in its metadata, as
-``{"since": 2}``. It is absent from older files, which read as if it had its default.
+``{"since": 2}``. It is absent from older files, which read as if it had its default. One
+with ``{"stored": False}`` is in no file.
 """
 
 import re
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import fields, is_dataclass
+from dataclasses import Field, fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -45,7 +46,7 @@ def encode(value: object) -> Any:
     if isinstance(value, np.ndarray):
         return as_json(value)
     if is_dataclass(value):
-        members = {part.name: encode(getattr(value, part.name)) for part in fields(value)}
+        members = {part.name: encode(getattr(value, part.name)) for part in _stored(value)}
         return {value.name: members} if isinstance(value, AlgorithmRecord) else members
     if isinstance(value, Mapping):
         return [[encode(key), encode(item)] for key, item in value.items()]
@@ -154,10 +155,14 @@ def _is_row(row: Any, size: int) -> bool:
     return _has_length(row, size) and set(map(type, row)) == {int} and max(map(abs, row)) < 2**63
 
 
+def _stored(kind: Any) -> list[Field[Any]]:
+    return [part for part in fields(kind) if part.metadata.get("stored", True)]
+
+
 @cache
 def _hints(kind: type, version: int) -> dict[str, Any]:
     hints = get_type_hints(kind)
-    stored = (part.name for part in fields(kind) if part.metadata.get("since", 1) <= version)
+    stored = (part.name for part in _stored(kind) if part.metadata.get("since", 1) <= version)
     return {name: hints[name] for name in stored}
 
 

@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from cvrpmd.errors import InputError
 from cvrpmd.rationals import Number, exact
+from cvrpmd.words import listed
+
+_HAIR = Fraction(1, 10**6)  # relative: more than a float32 or seven decimals are off
+_MOST_PARTS = 1_000  # into which a demand that was meant as a plain fraction cuts the capacity
 
 
 class Loads(NamedTuple):
@@ -18,23 +22,56 @@ class Loads(NamedTuple):
 
 
 def whole_loads(
-    demands: Iterable[Number], capacity: Number, depots: Collection[int], ids: Sequence[object]
+    demands: Sequence[Number | None],
+    capacity: Number,
+    depots: Collection[int],
+    ids: Sequence[object],
+    notices: list[str],
 ) -> Loads:
     """Exactly scaled loads, given a demand for each node. Those of depots are left out."""
-    given = [exact(demand, "a demand") for demand in demands]
-    if len(given) != len(ids):
-        raise InputError(f"there are {len(given)} demands for {len(ids)} nodes; give a depot 0")
     load, roots = exact(capacity, "the capacity"), set(depots)
     if load <= 0:
         raise InputError(f"the capacity must be positive, not {amount_text(load)}")
-    of_clients = {node: demand for node, demand in enumerate(given) if node not in roots}
-    for node, demand in of_clients.items():
-        require_within(ids[node], demand, load)
+    of_clients = {}
+    for node, (name, demand) in enumerate(zip(ids, demands, strict=True)):
+        if node not in roots:
+            if demand is None:
+                raise InputError(f"the demand of client {name} is missing; give it one, or 0")
+            of_clients[node] = exact(demand, f"the demand of client {name}")
+            require_within(name, of_clients[node], load)
+    notices += _near_miss(set(of_clients.values()), load)
     if len(kinds := set(of_clients.values())) <= 1:
         return Loads(floor(load / max(kinds)) if any(kinds) else max(1, len(of_clients)))
     scale = lcm(load.denominator, *(demand.denominator for demand in kinds))
     whole = tuple(int(of_clients.get(node, 0) * scale) for node in range(len(ids)))
     return Loads(int(load * scale), whole, scale)
+
+
+def depot_notices(
+    demands: Sequence[Number | None], depots: Collection[int], ids: Sequence[object]
+) -> list[str]:
+    """A depot's demand may show that the list is out of step with the nodes."""
+    given = {ids[depot]: demands[depot] for depot in depots}
+    loaded = [str(name) for name, demand in given.items() if demand and exact(demand, "a demand")]
+    return [f"a depot has a demand, which is ignored: {listed(loaded)}"] if loaded else []
+
+
+def _near_miss(demands: Collection[Fraction], capacity: Fraction) -> list[str]:
+    """A notice if the demands are plain shares of the capacity, but rounded up by a hair."""
+    parts, above = 1, []
+    for demand in sorted(demands):
+        share = (demand / capacity).limit_denominator(_MOST_PARTS)
+        parts = lcm(parts, share.denominator)
+        if parts > _MOST_PARTS or abs(demand / capacity - share) > share * _HAIR:
+            return []
+        if demand / capacity > share:
+            above.append(f"the demand {float(demand)} is a hair above {share} of the capacity")
+    if not above:
+        return []
+    return [
+        f"{above[0]}, so clients that were meant to fill a vehicle exactly do not fit; if that is "
+        "rounding, give the demands and the capacity as whole numbers"
+    ]
 
 
 def require_within(client: object, demand: Fraction, capacity: Fraction) -> None:

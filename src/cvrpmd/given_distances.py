@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from cvrpmd import detours
 from cvrpmd.errors import InputError
+from cvrpmd.ignored import for_another_problem
 from cvrpmd.metric import MAX_DISTANCE, Progress, unheard
 from cvrpmd.rationals import Number, exact
 from cvrpmd.source import Numbers, compact
@@ -27,23 +28,25 @@ _NO_ROAD = {"", "-", "–", "—", "−", "null", "none", *_INFINITIES, *(f"+{s}
 _NOISE_DIGITS = 12  # two floats that agree to so many are taken for one number
 _NOISE = Fraction(1, 10**_NOISE_DIGITS)
 _TILE = 256
+_NOTHING_HOLDS = "no cost, bound, gap, optimum or guarantee need hold for the directed distances"
+# Each is true only if every road leads both ways.
 _WHAT_HOLDS = {
-    "mean": "a tour's cost is the mean of driving it each way, so its better way costs no more; "
-    "the lower bound, gap, optimum and guarantee do not hold for the directed distances",
+    "mean": "a tour's better way costs no more than is shown; the lower bound, gap, optimum and "
+    "guarantee need not hold for the directed distances",
     "min": "the lower bound holds for the directed distances too, but tours may cost more there, "
-    "so the cost, gap, optimum and guarantee do not",
+    "so the cost, gap, optimum and guarantee need not",
     "max": "driven either way, a tour costs at most what is shown; the lower bound, gap, optimum "
-    "and guarantee do not hold for the directed distances",
+    "and guarantee need not hold for the directed distances",
 }
 
 
 def is_no_road(value: object) -> bool:
-    """Whether an entry is nothing, a dash or infinity, as a value or in words."""
+    """Whether an entry is nothing, masked, a dash or infinity, as a value or in words."""
     if isinstance(value, str):
         return value.strip().casefold() in _NO_ROAD
     if isinstance(value, Decimal):
         return value.is_infinite() and not value.is_signed()
-    return value is None or (isinstance(value, Real) and value == inf)
+    return value is None or value is np.ma.masked or (isinstance(value, Real) and value == inf)
 
 
 def _unplaced(tail: int, head: int, cause: str) -> InputError:
@@ -70,15 +73,25 @@ class GivenDistances:
 
     @classmethod
     def of(
-        cls, matrix: Sequence[Sequence[Number | None]] | NDArray[Any], ids: Sequence[object]
+        cls,
+        matrix: Sequence[Sequence[Number | None]] | NDArray[Any],
+        ids: Sequence[object],
+        order: Sequence[int] = (),
     ) -> GivenDistances:
-        """A user's rows or array, checked."""
+        """A user's rows or array, checked. ``order`` has the row of each id, if they differ."""
+        if list(order) != sorted(order):
+            given = cls.of(matrix, [ids[at] for at in np.argsort(order)])
+            cells = np.ix_(order, order)
+            return cls(given.values[cells], given.no_road[cells], ids)
         for node, row in zip(ids, matrix, strict=True):
             if not isinstance(row, Sized) or len(row) != len(ids):
-                raise InputError(f"the matrix row of node {node} must hold {len(ids)} numbers")
+                raise InputError(
+                    f"the matrix row of node {node} must hold {len(ids)} numbers; pad a triangle "
+                    "with None, and pass rows of from, to and distance as a dict, {(0, 1): 50}"
+                )
         if isinstance(matrix, np.ndarray) and matrix.ndim == 2 and matrix.dtype.kind in "iuf":
-            no_road = np.asarray(matrix == inf)
-            values = np.where(no_road, 0, matrix)
+            no_road = np.ma.getmaskarray(matrix) | (np.ma.getdata(matrix) == inf)
+            values = np.where(no_road, 0, np.ma.getdata(matrix))
         else:
             no_road = np.array([[type(v) is not int and is_no_road(v) for v in r] for r in matrix])
             rows: list[list[Any]] = [list(row) for row in matrix]
@@ -88,12 +101,14 @@ class GivenDistances:
         _check_each(values, ids)
         return cls(values, no_road, ids)
 
-    def symmetric(self, rule: str | None) -> GivenDistances:
+    def symmetric(self, rule: str | None, *, to_be_rounded: bool = False) -> GivenDistances:
         """One distance for each pair. Without a ``rule``, only float noise may set two apart."""
         if rule is not None and rule not in _WHAT_HOLDS:
             raise InputError(f"symmetrize must be one of {', '.join(_WHAT_HOLDS)}, not {rule!r}")
         if is_symmetric(self.values) and is_symmetric(self.no_road):
             return self
+        if mirrored := self._mirrored_triangle():
+            return mirrored
         given = replace(self, values=compact(self.values))
         differ = (given.values != given.values.T) | (self.no_road != self.no_road.T)
         pairs = int(np.count_nonzero(differ)) // 2
@@ -106,11 +121,30 @@ class GivenDistances:
             return replace(self, values=_denoised(given.values), notices=(*self.notices, notice))
         if rule is None:
             raise given._asymmetry(*beyond_noise)
-        notice = (
-            f"the two directions differ for {pairs} pair(s) of nodes, and every figure is for "
-            f"their {rule}: {_WHAT_HOLDS[rule]}"
+        holds = _NOTHING_HOLDS if rule == "mean" and to_be_rounded else _WHAT_HOLDS[rule]
+        if one_way := int(np.count_nonzero(self.no_road != self.no_road.T)) // 2:
+            fate = "used both ways" if rule == "min" else "left out"
+            holds = f"{one_way} one-way road(s) are {fate}, so {_NOTHING_HOLDS}"
+        notice = for_another_problem(
+            f"they use the {rule} of two directions, which differ for {pairs} pair(s) of nodes; "
+            f"{holds}"
         )
         return replace(given._combined(rule), notices=(*self.notices, notice))
+
+    def with_zeros_named(self) -> GivenDistances:
+        """With a notice if 0 seems to stand for no road, as in an adjacency matrix."""
+        zeros = (self.values == 0) & ~self.no_road
+        np.fill_diagonal(zeros, False)
+        for tail in np.flatnonzero(zeros.any(axis=1)).tolist():
+            head = int(zeros[tail].argmax())
+            known = ~(self.no_road[tail] | self.no_road[head])
+            if (self.values[tail] != self.values[head])[known].any():
+                notice = (
+                    f"the distance from {self.ids[tail]} to {self.ids[head]} is 0, though they are "
+                    "not at one place; 0 is a free road, so write inf where there is none"
+                )
+                return replace(self, notices=(*self.notices, notice))
+        return self
 
     def completed(self, depots: Sequence[int], progress: Progress = unheard) -> GivenDistances:
         """Symmetric distances, with the shortest way through other nodes where there is no road."""
@@ -127,6 +161,24 @@ class GivenDistances:
         values = detours.filled(compact(self.values), no_road, progress)
         nowhere = np.zeros_like(no_road)
         return replace(self, values=values, no_road=nowhere, notices=(*self.notices, notice))
+
+    def _mirrored_triangle(self) -> GivenDistances | None:
+        """The whole matrix, if one side of the diagonal is only padding: 0 or no road.
+
+        With two nodes, that could as well be a road that leads one way.
+        """
+        below = np.tri(len(self.ids), k=-1, dtype=np.bool_)
+        for side, padding in (("below", below), ("above", below.T)):
+            is_padding = not self.values[padding].any() and self.values[padding.T].any()
+            if is_padding and len(self.ids) > 2:
+                notice = f"the matrix is read as a triangle: it has nothing {side} its diagonal"
+                return replace(
+                    self,
+                    values=np.where(padding, self.values.T, self.values),
+                    no_road=np.where(padding, self.no_road.T, self.no_road),
+                    notices=(*self.notices, notice),
+                )
+        return None
 
     def _first_beyond_noise(self, differ: Mask) -> tuple[int, int] | None:
         """Whole numbers that differ are meant to, however large they are."""
@@ -147,12 +199,16 @@ class GivenDistances:
             "no road" if self.no_road[pair] else _shown(exact(self.values[pair]))
             for pair in ((tail, head), (head, tail))
         )
+        remedy = "pass --symmetrize mean, min or max (symmetrize= in Python)"
+        below = np.tri(len(self.ids), k=-1, dtype=np.bool_)
+        sides = (self.values[below], self.values[below.T])
+        if len(self.ids) > 3 and any((side == side[0]).all() for side in sides):
+            remedy = f"if this is a triangle, pad it with 0; else {remedy}"
         return self.error(
             tail,
             head,
             f"the distance from {self.ids[tail]} to {self.ids[head]} is {there}, but {back} the "
-            "other way; distances must be symmetric, so pass --symmetrize mean, min or max "
-            "(symmetrize= in Python)",
+            f"other way; distances must be symmetric, so {remedy}",
         )
 
     def _combined(self, rule: str) -> GivenDistances:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Container, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -14,13 +14,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrpmd import metric, roads
-from cvrpmd.demands import most_clients, require_within, whole_loads
+from cvrpmd import containers, ignored, metric, roads
+from cvrpmd.containers import Labelled
+from cvrpmd.demands import depot_notices, most_clients, require_within, whole_loads
 from cvrpmd.errors import InputError
 from cvrpmd.given_distances import GivenDistances, check_entries
 from cvrpmd.metric import MAX_DISTANCE, MAX_NODES, Matrix
 from cvrpmd.rationals import Number, exact
 from cvrpmd.source import Source
+from cvrpmd.words import listed
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -54,6 +56,9 @@ class Instance:
         demands: Where they differ: each node's demand, 0 at a depot. A tour then serves whole
             clients whose demands sum to at most ``capacity``. See :meth:`with_demands`.
         demand_scale: How many of those integer units make one unit of the source's demands.
+        decimal_roundings: Where TSPLIB's doubles round a distance otherwise than exact decimals:
+            the pair, and what those give. Runs saved by earlier releases have that. Not stored.
+        reordered: Whether the caller listed the nodes in another order than ``ids``. Not stored.
     """
 
     distances: Matrix = field(repr=False)
@@ -70,6 +75,10 @@ class Instance:
     source: Source | None = field(default=None, repr=False, metadata={"since": 2})
     demands: tuple[int, ...] | None = field(default=None, repr=False, metadata={"since": 2})
     demand_scale: int = field(default=1, repr=False, metadata={"since": 2})
+    decimal_roundings: tuple[tuple[Node, Node, int], ...] = field(
+        default=(), repr=False, compare=False, metadata={"stored": False}
+    )
+    reordered: bool = field(default=False, repr=False, compare=False, metadata={"stored": False})
 
     def __post_init__(self) -> None:
         size = len(self.distances)
@@ -123,8 +132,8 @@ class Instance:
     @classmethod
     def from_coordinates(
         cls,
-        points: Iterable[Iterable[Number]],
-        depots: Iterable[Node],
+        points: Iterable[Iterable[Number]] | Mapping[Any, Iterable[Number]],
+        depots: Iterable[NodeId],
         capacity: int,
         *,
         ids: Sequence[NodeId] | None = None,
@@ -132,13 +141,17 @@ class Instance:
     ) -> Instance:
         """Euclidean distances between points of any one dimension. ``depots`` are positions.
 
+        A mapping or a DataFrame brings its labels as ids, and ``depots`` are then labels.
+
         >>> instance = Instance.from_coordinates([(0, 0), (3, 4)], depots=[0], capacity=3)
         >>> instance.cost(0, 1) / instance.scale
         Fraction(5, 1)
         """
-        rows = [tuple(exact(value, "a coordinate") for value in point) for point in points]
-        names = _checked_ids(ids, len(rows))
-        roots = _checked_depots(depots, len(rows))
+        given, names, roots = _nodes(containers.points_of(points), ids, depots, "points")
+        rows = [
+            tuple(exact(value, f"a coordinate of node {node}") for value in point)
+            for node, point in zip(names, given.values, strict=True)
+        ]
         for node, row in zip(names, rows, strict=True):
             if not row or len(row) != len(rows[0]):
                 expected = len(rows[0]) or "at least 1"
@@ -146,13 +159,13 @@ class Instance:
         drawn = tuple(map(_drawn, rows))
         scaled = metric.scaled_euclidean(rows, roots)
         instance = cls.from_scaled(scaled, roots, capacity, ids=names, name=name, is_metric=True)
-        return replace(instance, coordinates=drawn)
+        return replace(instance, coordinates=drawn, notices=given.notices)
 
     @classmethod
     def from_matrix(
         cls,
-        matrix: Sequence[Sequence[Number | None]] | NDArray[Any],
-        depots: Iterable[Node],
+        matrix: Iterable[Iterable[Number | None]] | Mapping[Any, Any] | NDArray[Any],
+        depots: Iterable[NodeId],
         capacity: int,
         *,
         ids: Sequence[NodeId] | None = None,
@@ -161,19 +174,24 @@ class Instance:
     ) -> Instance:
         """A matrix of distances. If it is not a metric, the algorithms work on its closure.
 
-        ``None`` or infinity means that there is no road: such a leg costs the shortest way through
-        other nodes. Where the two directions differ by more than float noise, ``symmetrize`` must
-        say which to use: ``"mean"``, ``"min"`` or ``"max"``.
+        ``None``, infinity or a mask means that there is no road: such a leg costs the shortest way
+        through other nodes. Where the two directions differ by more than float noise,
+        ``symmetrize`` must say which to use: ``"mean"``, ``"min"`` or ``"max"``.
+
+        ``depots`` are positions. A mapping or a DataFrame brings its labels as ids, and ``depots``
+        are then labels.
 
         >>> instance = Instance.from_matrix([[0, 2, None], [2, 0, 3], [None, 3, 0]], [0], 3)
         >>> instance.stated_length(0, 2)
         Fraction(5, 1)
         """
-        names = _checked_ids(ids, len(matrix))
-        roots = _checked_depots(depots, len(matrix))
-        given = GivenDistances.of(matrix, names).symmetric(symmetrize).completed(roots)
+        rows = containers.matrix_of(matrix)
+        places, names, roots = _nodes(rows.positions(), ids, depots, "rows")
+        given = GivenDistances.of(rows.values, names, order=places.values)
+        given = given.symmetric(symmetrize).with_zeros_named().completed(roots)
         scaled = metric.scaled_matrix(given.values, roots)
-        return cls.from_scaled(scaled, roots, capacity, ids=names, name=name, notices=given.notices)
+        notices = (*places.notices, *given.notices)
+        return cls.from_scaled(scaled, roots, capacity, ids=names, name=name, notices=notices)
 
     @classmethod
     def from_scaled(
@@ -225,35 +243,70 @@ class Instance:
         """Shortest paths in an undirected graph.
 
         ``depots`` and ``clients`` are nodes of the graph. By default all but depots are clients.
+        A node that is listed again is a further client there, with an id such as ``"4#2"``. The
+        instance has its nodes in the graph's order, so give demands by node.
+
         ``weight`` names the attribute that holds an edge's length, by default ``"weight"``. A
         name that no edge has is an error. An edge without it has length 1, and ``notices`` says
         so if the graph has other lengths or numbers.
         """
+        if not hasattr(graph, "is_directed"):
+            raise InputError(f"the graph must be one of networkx, not a {type(graph).__name__}")
         if graph.is_directed():
             raise InputError("the graph is directed, but distances must be symmetric")
-        roots = list(depots)
-        listed = dict.fromkeys([*roots, *(graph if clients is None else clients)])
-        for node in listed:
-            if node not in graph:
-                raise InputError(f"node {node!r} is not in the graph")
-        nodes = [node for node in graph if node in listed]
-        names = [int(node) if isinstance(node, Integral) else str(node) for node in nodes]
-        _checked_ids(names, len(nodes))
+        roots = _members(depots, "depots", graph)
+        served = list(graph) if clients is None else _members(clients, "clients", graph)
+        nodes, labels = roads.stops_of(graph, roots, served)
+        names = _checked_ids(labels, len(nodes))
         rows, notices = roads.shortest_paths(graph, nodes, weight)
-        instance = cls.from_matrix(rows, map(nodes.index, roots), capacity, ids=names, name=name)
-        return replace(instance, notices=(*notices, *instance.notices))
+        notices += roads.attribute_notices(graph, nodes)
+        if isinstance(clients, dict):
+            notices += ignored.notices_in_python(["the 'demands' that clients= may hold"])
+        if clients is not None and len(nodes) < len(roots) + len(served):
+            notices.append("a client at a depot's own node is left out: it is served at no cost")
+        given = GivenDistances.of(rows, names)
+        places = _checked_depots(map(nodes.index, roots), len(nodes))
+        scaled = metric.scaled_matrix(given.values, places)
+        return cls.from_scaled(
+            scaled,
+            places,
+            capacity,
+            ids=names,
+            name=name,
+            notices=tuple(notices),
+            reordered=clients is not None and nodes != [*roots, *served],
+        )
 
-    def with_demands(self, demands: Iterable[Number], capacity: Number) -> Instance:
+    def with_demands(
+        self, demands: Iterable[Number] | Mapping[Any, Number], capacity: Number
+    ) -> Instance:
         """The instance with a demand for each node, and the vehicles' capacity in the same unit.
 
-        Decimals are scaled exactly. Equal demands become a number of clients, as in the paper.
+        A mapping or a Series is read by its labels, which are ids, and may leave the depots out.
+        A list is in the order of ``ids``. Decimals are scaled exactly. Equal demands become a
+        number of clients, as in the paper.
 
         >>> line = Instance.from_coordinates([(0,), (1,), (2,)], depots=[0], capacity=1)
-        >>> loaded = line.with_demands([0, 0.5, 1.25], capacity=2)
+        >>> loaded = line.with_demands({2: 1.25, 1: 0.5}, capacity=2)
         >>> loaded.demands, loaded.capacity, line.with_demands([0, 3, 3], capacity=7).capacity
         ((0, 2, 5), 8, 2)
         """
-        return replace(self, **whole_loads(demands, capacity, self.depots, self.ids)._asdict())
+        given = containers.opened(demands, "the demands")
+        placed = containers.by_node(given, self.ids, "demands", optional=self.depots)
+        notices = [*ignored.after_demands(self.notices), *placed.notices]
+        notices += depot_notices(placed.values, self.depots, self.ids)
+        loads = whole_loads(placed.values, capacity, self.depots, self.ids, notices)
+        if self.reordered and (given.names is None or placed.values is given.values):
+            notices.append(
+                f"the demands go to the nodes in the graph's order, {listed(map(str, self.ids))}, "
+                "not in that of depots= and clients=; to be sure, pass a dict from node to demand"
+            )
+        return replace(self, notices=tuple(dict.fromkeys(notices)), **loads._asdict())
+
+    @property
+    def another_problem(self) -> str | None:
+        """Why bounds and optima are not those of the source's own problem, if they are not."""
+        return ". Also, ".join(ignored.other_problems(self.notices)) or None
 
     def demand(self, client: Node) -> int:
         """How much of the capacity the client takes."""
@@ -334,14 +387,56 @@ class Instance:
         return Instance, tuple(getattr(self, part.name) for part in fields(self))
 
 
-def _checked_ids(ids: Sequence[NodeId] | None, size: int) -> tuple[NodeId, ...]:
+def _nodes(
+    given: Labelled, ids: Iterable[NodeId] | None, depots: Iterable[NodeId], what: str
+) -> tuple[Labelled, tuple[NodeId, ...], tuple[Node, ...]]:
+    """A container's values in the order of the nodes, their ids, and the depots' positions."""
+    has_labels = given.names is not None and ids is None
+    if isinstance(ids, Mapping) or (isinstance(ids, set | frozenset) and given.labels is None):
+        raise InputError(f"ids must be a list in the order of the {what}")
+    names = _checked_ids(given.names if ids is None else list(ids), len(given.values))
+    if ids is not None and given.names is not None:
+        given = containers.by_node(given, names, what)
+    chosen = _members(depots, "depots")
+    find = containers.finder(names)
+    found = [None if isinstance(depot, bool | np.bool_) else find(depot) for depot in chosen]
+    has_text = any(isinstance(depot, str) for depot in chosen)
+    if has_text and None in found:
+        unknown, known = chosen[found.index(None)], listed(map(repr, names), 5)
+        raise InputError(f"depot {unknown!r} is not among the ids, {known}")
+    by_id = None not in found and (has_labels or has_text)
+    roots = _checked_depots(found if by_id else chosen, len(names))
+    could_be_either = None not in found and set(chosen) <= set(range(len(names)))
+    if could_be_either and set(found) != set(chosen):
+        used, other = ("ids", "positions") if by_id else ("positions", "ids")
+        notice = (
+            f"depots= is read as {used}, which gives the id(s) "
+            f"{listed(str(names[root]) for root in roots)}; as {other} it would give other nodes"
+        )
+        given = given._replace(notices=(*given.notices, notice))
+    return given, names, roots
+
+
+def _members(given: Any, what: str, letters: Container[str] = ()) -> list[Any]:
+    """Nodes whose order does not matter, so that a set or a mapping's keys will do.
+
+    So will text, if each of its letters is among the nodes ``letters``.
+    """
+    if isinstance(given, Set | Mapping) or hasattr(given, "is_directed"):
+        return list(given)
+    if isinstance(given, str) and all(letter in letters for letter in given):
+        return [given] if given in letters else list(given)
+    return list(containers.opened(given, what).values)
+
+
+def _checked_ids(ids: Sequence[Any] | None, size: int) -> tuple[NodeId, ...]:
     if size > MAX_NODES:
         raise InputError(f"there are {size} nodes; the limit is {MAX_NODES}")
     if ids is None:
         return tuple(range(size))
     if len(ids) != size:
         raise InputError(f"there are {len(ids)} ids for {size} nodes")
-    names = tuple(int(name) if isinstance(name, Integral) else str(name) for name in ids)
+    names = tuple(map(containers.node_id, ids))
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"the node id {name!r} is used {count} times")
