@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import groupby
 
 from cvrpmd.instance import Instance, Node
 
@@ -31,9 +32,15 @@ class Tour:
 
 @dataclass(frozen=True)
 class Solution:
-    """Tours that are meant to serve every client once. The claims check that they do."""
+    """Tours that are meant to serve every client once. The claims check that they do.
+
+    ``in_file`` has what their file calls each client, for messages. It is not stored.
+    """
 
     tours: tuple[Tour, ...]
+    in_file: Mapping[Node, str] | None = field(
+        default=None, repr=False, compare=False, metadata={"stored": False}
+    )
 
     @property
     def cost(self) -> int:
@@ -47,6 +54,12 @@ class Solution:
     def stated_excess(self, instance: Instance) -> Fraction:
         """The most by which :meth:`stated_cost` exceeds the true cost. 0 for a given matrix."""
         return sum(len(tour.clients) + 1 for tour in self.tours) * instance.stated_excess
+
+
+def tours_along(instance: Instance, depot: Node, stops: Iterable[Node]) -> list[Tour]:
+    """The tours of a route that may come back to its depot on the way, to load again."""
+    stretches = groupby(stops, key=lambda stop: stop == depot)
+    return [Tour.through(instance, depot, each) for at_depot, each in stretches if not at_depot]
 
 
 def optimum_excess(instance: Instance, *, stated: bool = False) -> Fraction:

@@ -69,7 +69,7 @@ def test_the_option_replaces_a_files_depot_which_becomes_a_client(run):
     assert "makes clients of '1'" in outcome.err
 
 
-@pytest.mark.parametrize("option", ["--depot 1", "--symmetrize min"])
+@pytest.mark.parametrize("option", ["--depot 1", "--symmetrize min", "--load 5"])
 def test_the_options_need_an_instance_file(run, option):
     assert "needs a file" in run(f"verify {option}").err
     assert "a saved run fixes" in run(f"check saved.json {option}").err
@@ -182,3 +182,37 @@ def test_a_flat_json_list_is_refused_without_being_parsed(tmp_path):
         assert tracemalloc.get_traced_memory()[1] < 5 * len(text)
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("command", ["solve f", "verify f", "exact f", "check f s"])
+def test_every_command_takes_the_load(run, command):
+    files = {"f": "x,y,depot,demand\n0,0,1,0\n3,4,0,4\n3,4,0,5", "s": "Route 1: 1\nRoute 2: 2"}
+    assert run(f"{command} --load 8.5 --json", **files).json["cost"] == 20
+    assert "pass --load Q" in run(command).err
+
+
+def test_compare_takes_the_load_for_its_files(run):
+    text = "x,y,depot,demand\n0,0,1,0\n3,4,0,4\n3,4,0,5"
+    line = "compare --algorithm tree-splitting --baseline tour-splitting --examples 1 --load 9"
+    assert run(f"{line} f", f=text).status == 0
+    assert "need a file" in run(line).err
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [("Route #1: 1 2\nRoute #2: 4", "id 4 is 3"), ("Route #1: C0 C1 C3", "id 4 is C2")],
+)
+def test_a_missing_client_is_named_as_each_file_numbers_it(run, text, named):
+    for line in ("check four.vrp s", "verify four.vrp --solution s"):
+        assert f"tours: 4 (in the file of tours, {named})" in " ".join(
+            run(line, s=text).out.split()
+        )
+
+
+@pytest.mark.parametrize(
+    ("cost", "hint"), [("414.09", "exact"), ("414.0883", "exact"), ("416", "up"), ("500", None)]
+)
+def test_a_cost_in_another_rounding_suggests_that_rounding(run, cost, hint):
+    err = run("check four.vrp s", s=f"Route #1: 1 2\nRoute #2: 3 4\nCost {cost}").err
+    assert "states the cost" in err
+    assert err.partition("--distances ")[2] == (hint or "")

@@ -3,7 +3,7 @@
 import json
 from decimal import Decimal
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from math import inf
 
 import networkx as nx
@@ -193,17 +193,49 @@ def test_more_than_noise_is_refused_with_the_option(load, pair):
 
 
 @pytest.mark.parametrize(
-    ("rule", "row", "holds"),
-    [
-        ("min", [0, "0.1", 9], "the lower bound holds"),
-        ("mean", [0, "0.15", "1.15"], "its better way costs no more"),
-        ("max", [0, "0.2", "1.2"], "costs at most what is shown"),
-    ],
+    ("rule", "row"),
+    [("min", [0, "0.1", 9]), ("mean", [0, "0.15", "1.15"]), ("max", [0, "0.2", "1.2"])],
 )
-def test_each_rule_combines_exactly_and_says_what_holds(load, rule, row, holds):
+def test_each_rule_combines_exactly_and_promises_nothing_of_one_way_roads(load, rule, row):
     instance = load([[0, 0.1, inf], [0.2, 0, 1], [9, 1, 0]], symmetrize=rule)
     assert lengths(instance)[0] == list(map(Fraction, row))
-    assert holds in instance.notices[0]
+    assert "no cost, bound, gap, optimum or guarantee need hold" in instance.another_problem
+
+
+@given(
+    st.lists(st.none() | st.integers(1, 30), min_size=12, max_size=12),
+    st.sampled_from(["min", "mean", "max"]),
+    st.booleans(),
+)
+def test_what_a_rule_promises_is_true_of_the_directed_distances(values, rule, two_way):
+    roads = dict(zip(permutations(range(4), 2), values, strict=True))
+    roads |= {pair: roads[pair] or 7 for node in (1, 2, 3) for pair in ((0, node), (node, 0))}
+    if two_way:
+        roads = {(a, b): roads[b, a] and length for (a, b), length in roads.items()}
+    graph = nx.DiGraph([(*pair, {"weight": w}) for pair, w in roads.items() if w])
+    rows = [[roads.get((a, b), 0) for b in range(4)] for a in range(4)]
+    instance = Instance.from_matrix(rows, [0], 3, symmetrize=rule)
+    said = instance.another_problem or ""
+    assert not (two_way and "one-way" in said)
+    for a, b in combinations(range(4), 2):
+        there, back = (roads[p] or nx.dijkstra_path_length(graph, *p) for p in ((a, b), (b, a)))
+        shown = instance.stated_length(a, b)
+        assert shown <= min(there, back) or "the lower bound holds" not in said
+        assert shown >= max(there, back) or "costs at most what is shown" not in said
+        assert 2 * shown >= there + back or "better way costs no more" not in said
+
+
+@pytest.mark.parametrize(
+    ("rule", "holds"),
+    [("min", "lower bound holds"), ("mean", "better way"), ("max", "at most what is shown")],
+)
+def test_where_every_road_leads_both_ways_a_rule_says_what_holds(load, rule, holds):
+    assert holds in load([[0, 1], [2, 0]], symmetrize=rule).another_problem
+
+
+def test_a_mean_that_is_then_rounded_promises_nothing(read):
+    instance = read("0 0.5\n2.4 0", depots=[0], symmetrize="mean", distances="nearest")
+    assert "better way" not in instance.another_problem
 
 
 def test_an_unknown_rule_is_refused(load):

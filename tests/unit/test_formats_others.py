@@ -105,7 +105,7 @@ def test_json_takes_names_and_fractions(read):
         (CORDEAU.replace("2 -6", "1 -6"), "line 5: node '1' is repeated from line 4"),
         (CORDEAU.replace("-6 ", ""), "line 5: the row has 8 values, but other clients have 9"),
         (CORDEAU.replace("9 9 0 0", "9 9 0 3"), "line 8: by the header this is a depot"),
-        (CORDEAU.replace("0 9\n1", "0 6\n1"), r"capacities differ \(6 to 9\).*--capacity 2"),
+        (CORDEAU.replace("0 9\n1", "0 6\n1"), r"capacities differ \(6 to 9\).*--load Q"),
         (CSV, "no capacity: pass --capacity"),
         (CSV.replace(",1\n", ",0\n"), "line 1: there is no depot"),
         (CSV.replace(",1\n", ",maybe\n"), "line 2: the depot column has 'maybe'"),

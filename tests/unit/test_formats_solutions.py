@@ -56,7 +56,16 @@ def test_json_names_nodes_by_their_ids(tmp_path):
     ("instance", "text", "tours"),
     [
         (line(0), "Route #1: 1 2\nroute 2 :\t3 4\nCost 9\nTime: 1s", [(0, (1, 2)), (0, (3, 4))]),
-        (line(0), "Route #1: 1 1 0 2 3", [(0, (1, 1, 0, 2, 3))]),  # for the claims to refuse
+        (line(0), "Route #1: 1 1 2", [(0, (1, 1, 2))]),  # for the claims to refuse
+        (line(0, 1), "Route #1: 0 2 1 3 0", [(0, (2, 1, 3))]),  # and so is another depot
+        (line(0), "Route #1: 1 0 0 2 3", [(0, (1,)), (0, (2, 3))]),
+        (line(0), "Route #1: 0 1 | 2 0 3 0", [(0, (1,)), (0, (2,)), (0, (3,))]),
+        (line(0, 1), "Route #1: 1 2 1 3 1", [(1, (2,)), (1, (3,))]),
+        (line(4), "Route #1: 1 2 5 3 4", [(4, (0, 1)), (4, (2, 3))]),
+        (line(0), "9\n1 1 0 0 0 1 0 2 0", [(0, (1,)), (0, (2,))]),
+        (line(0), '{"tours": [{"depot": 1, "clients": [2, 1, 3]}]}', [(0, (1,)), (0, (2,))]),
+        (line(1), "Route #1: C0 C1 | C3\n\nCost: 9", [(1, (0, 2)), (1, (4,))]),
+        (line(0), "Solution results\n=====\n # routes: 1\nRoutes\n---\nRoute #1: C0", [(0, (1,))]),
         (line(0), "Route #1: 2 5\nNumbering: ids", [(0, (1, 4))]),
         (line(0, 1), "Route #1: 1 2 3 4 1", [(1, (2, 3, 4))]),
         (line(3, 4), "Route #1: 5 1 2 3 5", [(4, (0, 1, 2))]),
@@ -81,6 +90,7 @@ def test_other_solvers_files(read, instance, text, tours):
         (line(0), "Route #1: 1\nRoute #2: 5", "line 2: there is no node 5"),
         (line(0), "Route #1: 1 2\n3 4", "line 2: expected 'Route"),
         (line(0), "Route #1: 1 2\nRout #2: 3 4", "line 2: expected 'Route"),
+        (line(0), "Route #1: C0 C4", "line 1: there is no client C4; they are C0 to C3"),
         (line(0), "hello world", "not a solution"),
         (line(0), "Route #1: 1\nFormat: cvrpmd-solution 2", "line 2: the format is"),
         (line(0, 1), "Route #1: 2 3 4", "line 1: the route's depot cannot be known"),

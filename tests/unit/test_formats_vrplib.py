@@ -1,6 +1,7 @@
 """Expected distances are worked out from TSPLIB's definitions, not by the reader."""
 
 from fractions import Fraction
+from math import ceil, sqrt
 
 import pytest
 
@@ -61,13 +62,16 @@ def test_equal_demands_give_the_capacity(read):
     ("kind", "first", "second", "distance"),
     [
         ("EUC_2D", "0 0", "1.5 2", 3),  # 2.5: round-half-even would give 2
-        ("EUC_2D", "0.2 0", "0.7 0", 1),  # just below a half in floats
-        ("EUC_2D", "0 0", "0.49999999999999999999 0", 0),
+        ("EUC_2D", "5.58 0", "16.08 0", 10),  # 10.5, but just below that in doubles
+        ("MAN_2D", "5.58 0", "16.08 0", 10),
+        ("MAX_2D", "5.58 0", "16.08 0", 10),
+        ("CEIL_2D", "1.2 0", "2.2 0", 2),  # 1, but just above that in doubles
+        ("FLOOR_2D", "0.4 0", "1.4 0", 0),
         ("EUC_2D", "100000000000000000000 0", "100000000000000000003 4", 5),
         ("EUC_3D", "0 0 0", "2 3 6", 7),
         ("CEIL_2D", "0 0", "1 1", 2),
         ("CEIL_2D", "0 0", "3 4", 5),
-        ("CEIL_2D", "0 0", "1000000000 1", 1000000001),
+        ("CEIL_2D", "0 0", "1000000000 1", 1000000000),
         ("FLOOR_2D", "0 0", "2 2", 2),
         ("EXACT_2D", "0 0", "0.3 0.4", Fraction(1, 2)),
         ("MAN_2D", "0 0", "1.25 -1.25", 3),  # the sum is rounded, not its terms
@@ -169,8 +173,37 @@ def test_ids_from_zero_depots_anywhere_and_eof_in_the_name(read):
 
 def test_what_is_not_part_of_the_problem_gets_a_notice(read):
     extras = "VEHICLES: 2\nDISTANCE: 9\nTIME_WINDOW_SECTION\n1 0 9\nPRIZE: 1\nEOF"
-    (notice,) = read(CLEAN.replace("EOF", extras)).notices
-    assert notice.endswith("the fleet size, duration limits, time windows, PRIZE")
+    restricting, allowing = read(CLEAN.replace("EOF", extras)).notices
+    assert restricting.endswith("the fleet size, duration limits, time windows")
+    assert "another problem: they ignore PRIZE" in allowing
+
+
+@pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "FLOOR_2D", "ATT", "MAN_2D", "MAX_2D"])
+@pytest.mark.parametrize("scale", [1, 10])
+def test_every_distance_on_a_decimal_grid_is_what_the_formula_gives_in_doubles(read, kind, scale):
+    formula = {
+        "EUC_2D": lambda x, y: int(scale * sqrt(x * x + y * y) + 0.5),
+        "CEIL_2D": lambda x, y: ceil(scale * sqrt(x * x + y * y)),
+        "FLOOR_2D": lambda x, y: int(scale * sqrt(x * x + y * y)),
+        "ATT": lambda x, y: ceil(scale * sqrt((x * x + y * y) / 10)),
+        "MAN_2D": lambda x, y: int(scale * (abs(x) + abs(y)) + 0.5),
+        "MAX_2D": lambda x, y: int(scale * max(abs(x), abs(y)) + 0.5),
+    }[kind]
+    points = [((558 + 150 * i) / 100, (3 + 50 * j) / 100) for i in range(9) for j in range(9)]
+    rows = "\n".join(f"{at} {x} {y}" for at, (x, y) in enumerate(points, 1))
+    head = f"SCALE: {scale}\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n"
+    instance = read(head + rows, capacity=3, depots=[1])
+    found = instance.distances if instance.stated is None else instance.stated
+    assert found.tolist() == [[formula(a - c, b - d) for c, d in points] for a, b in points]
+    metric = instance.distances
+    assert (metric <= (metric[:, :, None] + metric).min(axis=1)).all()
+
+
+def test_scale_belongs_to_the_files_own_rounding_of_coordinates(read):
+    scaled = "SCALE: 100\n" + pair("EUC_2D", "0 0", "0.3 0.4")
+    assert read(scaled).stated_length(0, 1) == 50
+    assert read(scaled, distances="exact").stated_length(0, 1) == Fraction(1, 2)
+    assert "SCALE" in read("SCALE: 100\n" + explicit("LOWER_ROW", 9, 2)).another_problem
 
 
 def test_unequal_demands_are_kept_or_with_a_capacity_dropped_with_a_notice(read):
@@ -196,7 +229,10 @@ def test_unequal_demands_are_kept_or_with_a_capacity_dropped_with_a_notice(read)
         (CLEAN.replace("1\n-1", "9"), "line 14: depot 9 is not among the nodes"),
         (CLEAN.replace("-1", "-1\n2"), "line 16: '2' follows the -1"),
         (CLEAN.replace("EOF", "CAPACITY: 8"), "line 16: CAPACITY is repeated from line 4"),
-        (CLEAN.replace("CAPACITY : 7", ""), "no capacity: pass --capacity"),
+        (CLEAN.replace("CAPACITY : 7", ""), "no capacity: pass --load Q"),
+        (CLEAN.replace(": 7", ": 7 4"), "line 4: the capacity has 2 values.*second kind of load"),
+        (CLEAN.replace("3 2\n", "3 2 1\n"), "line 12: the demand has 2 values.*second kind"),
+        (CLEAN.replace("DEMAND", "LINEHAUL"), "no demands, but LINEHAUL_SECTION may hold them"),
         (CLEAN.replace(": 7", ": 1"), "client 2 has the demand 2, above the capacity 1"),
         (CLEAN.replace("EUC_2D", "SPECIAL"), "line 3: .*'SPECIAL' is not one of"),
         (CLEAN.replace("EDGE_WEIGHT_TYPE", "COMMENT"), "no EDGE_WEIGHT_TYPE"),
@@ -208,7 +244,7 @@ def test_unequal_demands_are_kept_or_with_a_capacity_dropped_with_a_notice(read)
         (explicit("LOWER_ROW", "1 1 1\n1 -1 1"), "line 7: a distance must not be negative"),
         (explicit("FULL_MATRIX", "0 1\n2 0", 2), "line 7: .* from 2 to 1 is 2, but 1 the other"),
         (explicit("LOWER_DIAG_ROW", "0 1\n2 0 3 0", 3), "line 7: .* really LOWER_DIAG_ROW"),
-        (explicit("FULL_MATRIX", "0", 10_000), "line 5: .* but there are only 1"),
+        (explicit("FULL_MATRIX", "0", 10_000), "line 5: .* but there are 1;"),
     ],
     ids=lambda value: value[:20],
 )

@@ -218,6 +218,12 @@ def _reading(sub: argparse.ArgumentParser) -> None:
         metavar="K",
         help="clients per tour, whatever their demands (default: the file's demands and capacity)",
     )
+    sub.add_argument(
+        "--load",
+        type=_number,
+        metavar="Q",
+        help="what a vehicle carries, with the file's demands kept (default: the file's capacity)",
+    )
     sub.add_argument("--distances", choices=DISTANCE_RULES, help="override the file's rounding")
     sub.add_argument(
         "--depot",

@@ -3,6 +3,9 @@
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import fields, replace
+from fractions import Fraction
+from itertools import pairwise
+from math import ceil, dist, floor, isclose
 from typing import TYPE_CHECKING
 
 from cvrpmd.builtin import example
@@ -12,6 +15,7 @@ from cvrpmd.errors import InputError
 from cvrpmd.formats.instances import read_as
 from cvrpmd.formats.reading import Reading
 from cvrpmd.instance import Instance
+from cvrpmd.solution import Solution
 
 if TYPE_CHECKING:
     from cvrpmd.search.sizes import Sizes
@@ -36,7 +40,8 @@ def constants_from(options: Namespace) -> Constants:
 
 def file_options(options: Namespace) -> list[str]:
     """Those of the given options that say how to read a file, and mean nothing without one."""
-    return [f"--{name}" for name in ("distances", "depot", "symmetrize") if getattr(options, name)]
+    names = ("load", "distances", "depot", "symmetrize")
+    return [f"--{name}" for name in names if getattr(options, name) is not None]
 
 
 def instance_from(
@@ -56,10 +61,33 @@ def instance_from(
         return example(options.capacity) if options.capacity else example()
     with progress_bar("reading") as show:
         chosen = (options.capacity, options.distances, options.depot, options.symmetrize)
-        instance = read_as(path, Reading(*chosen, progress=show, admit=admit, closure=closure))
+        reading = Reading(*chosen, progress=show, admit=admit, closure=closure, load=options.load)
+        instance = read_as(path, reading)
     for text in instance.notices:
         notice(text)
     return instance
+
+
+def rounding_hint(instance: Instance, solution: Solution, stated: Fraction) -> str:
+    """Advice, if another rounding of the distances between the points gives the stated cost."""
+    if instance.coordinates is None or abs(stated) > 1e15:
+        return ""
+    walks = ((tour.depot, *tour.clients, tour.depot) for tour in solution.tours)
+    points = instance.coordinates
+    legs = [dist(points[tail], points[head]) for walk in walks for tail, head in pairwise(walk)]
+    if not sum(legs) < 1e15:
+        return ""
+    costs = {
+        "nearest": sum(floor(leg + 0.5) for leg in legs),
+        "exact": sum(legs),
+        "one-decimal": sum(floor(10 * leg) for leg in legs) / 10,
+        "down": sum(map(floor, legs)),
+        "up": sum(map(ceil, legs)),
+    }
+    for rule, cost in costs.items():
+        if any(stated == round(Fraction(cost), at) for at in range(1, 9)) or isclose(stated, cost):
+            return f"; it is the cost under another rounding, so pass --distances {rule}"
+    return ""
 
 
 def sizes_from(options: Namespace, usual: "Sizes") -> "Sizes":

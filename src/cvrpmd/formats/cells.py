@@ -8,6 +8,8 @@ from cvrpmd.formats.text import Line, quoted
 
 _OTHER = {".": ",", ",": "."}
 _SPACED = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")  # 1 234 and 1'234
+_THREE_DIGITS = re.compile(r"[-+−]?[1-9][0-9]{2}")
+_FOUR_DIGITS = re.compile(r"[-+−]?[0-9]{4,}")
 _GROUPED = {
     mark: re.compile(rf"[-+−]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+(\{other}[0-9]*)?")
     for mark, other in _OTHER.items()
@@ -27,30 +29,49 @@ class Notation:
     Attributes:
         mark: The decimal mark, or ``None`` if nothing in the file tells.
         grouping: Whether the other mark is seen to set off thousands.
+        notices: About a mark that was read as usual, but could have been meant for thousands.
     """
 
     mark: str | None
     grouping: bool
+    notices: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, cells: Iterable[str], usual: str, *, small: bool) -> "Notation":
-        """Judge by the cells that can be read in one way only, else go by the ``usual`` mark.
+    def of(cls, cells: Iterable[str], delimiter: str, *, small: bool = False) -> "Notation":
+        """Judge by the cells that can be read in one way only, else by what the delimiter suggests.
 
         ``small`` says that the cells are known to be below 1000.
         """
-        marks, doubtful, grouping = [], set(), False
+        marks, doubtful, bare, grouping = [], set(), set(), False
         for cell in cells:
             found = re.findall("[.,]", cell)
             if len(found) > 1:
                 marks.append(found[-1] if found[0] != found[-1] else _OTHER[found[0]])
                 grouping = True
             elif found and not small and _GROUPED[found[0]].fullmatch(cell):
-                doubtful.add(found[0])
-            else:
+                doubtful.add(cell)
+            elif found:
                 marks += found
+            else:
+                bare.add(cell)
         if marks:
             return cls(max(dict.fromkeys(marks), key=marks.count), grouping)
-        return cls(usual if doubtful <= {usual} else None, grouping)
+        usual = "," if delimiter == ";" else "."
+        if any(usual not in cell for cell in doubtful):
+            return cls(None, grouping)
+        if not doubtful:
+            return cls(usual, grouping)
+        # Beside 900, and with no plain 1300 in sight, 1.300 is likely to be 1300. Where commas
+        # part the cells a point is decimal, unless zeros are kept that 900.000 would have too.
+        has_hundreds = any(map(_THREE_DIGITS.fullmatch, bare))
+        fits = delimiter != "," or any(cell.endswith("0") for cell in doubtful)
+        if has_hundreds and fits and not any(map(_FOUR_DIGITS.fullmatch, bare)):
+            return cls(None, grouping)
+        notice = (
+            f"{quoted(min(doubtful))} and its like are read with three decimals; if they have "
+            "thousands, drop the separator"
+        )
+        return cls(usual, grouping, (notice,))
 
     def plain(self, cell: str, line: Line) -> str:
         """The cell with a decimal point, and with nothing between its thousands."""

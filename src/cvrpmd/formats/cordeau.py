@@ -15,11 +15,15 @@ _TIME_WINDOWS = (4, 6)
 
 
 def recognises(text: Text) -> bool:
-    """Whether the first line is four whole numbers, and not a row of a matrix of four nodes."""
-    lines = list(islice(text.lines(), 6))
+    """Whether the first line is four whole numbers, and not a row of a small matrix."""
+    lines = [line for line in text.head if line.text.strip(",;|\t")]
     if not (lines and _HEADER.fullmatch(lines[0].text)):
         return False
-    return not (4 <= len(lines) <= 5 and len(lines[1].text.split(maxsplit=2)) > 2)
+    if not 3 <= len(lines) <= 5:
+        return True
+    clients, depots = (lines[0].whole(word, "the header") for word in lines[0].words()[2:])
+    has_limits = len(lines[1].text.split(maxsplit=2)) == 2
+    return has_limits and len(lines) == 1 + clients + 2 * depots
 
 
 def parse(text: Text) -> Draft:
@@ -58,12 +62,24 @@ def parse(text: Text) -> Draft:
     ids = sorted(rows) if max(rows) - min(rows) < size else list(rows)
     roots = range(1) if kind in _ONE_DEPOT else range(clients, size)
     table = [_node(rows[node], is_depot=at in roots) for at, node in enumerate(ids)]
-    _check_widths([rows[node] for at, node in enumerate(ids) if at not in roots])
+    client_rows = [rows[node] for at, node in enumerate(ids) if at not in roots]
+    visits = [_visits(line, has_window=kind in _TIME_WINDOWS) for line in client_rows]
+    if not all(each and each[0] == 1 for each in visits):  # else each row counts its own values
+        _check_widths(client_rows)
+    every_depot = {2**depot for depot in range(depots)}  # each has a bit of its own
     asked = {
         "the fleet size": True,
         "duration limits": any(duration for duration, _ in limits),
         "service times": any(service for _, _, service, _ in table),
         "time windows": kind in _TIME_WINDOWS,
+        "the depots allowed for each client": any(
+            each and each[1] and not every_depot <= each[1] for each in visits
+        ),
+        "several visits to a client": any(each and each[0] > 1 for each in visits),
+        "the values after a client's first five": any(
+            each is None and len(line.words()) > 5 + 2 * (kind in _TIME_WINDOWS)
+            for each, line in zip(visits, client_rows, strict=True)
+        ),
     }
     return Draft(
         ids,
@@ -105,6 +121,15 @@ def _node(line: Line, *, is_depot: bool) -> tuple[Fraction, Fraction, Fraction, 
         line.amount(service, "the service time"),
         line.amount(demand, "the demand"),
     )
+
+
+def _visits(line: Line, *, has_window: bool) -> tuple[int, set[int]] | None:
+    """How often a client is visited and from which sets of depots, if its row says just that."""
+    words = line.words()[5 : -2 if has_window else None]
+    if len(words) < 2 or not all(word.isascii() and word.isdigit() for word in words):
+        return None
+    frequency, count, *combinations = (line.whole(word, "a combination") for word in words)
+    return (frequency, set(combinations)) if count == len(combinations) else None
 
 
 def _check_widths(clients: list[Line]) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cvrpmd.formats.options import MAX_STOPS
 from cvrpmd.formats.text import Line, Text
 from cvrpmd.instance import Instance
-from cvrpmd.solution import Solution, Tour
+from cvrpmd.solution import Solution, Tour, tours_along
 
 _COST = re.compile(r"[0-9][0-9.,eE+]*")
 _START_OF_SERVICE = re.compile(r"\([^()]*\)")
@@ -32,14 +32,14 @@ class Routes:
 
     def solution(self, instance: Instance) -> Solution:
         """The tours as listed, feasible or not. Empty routes are left out."""
-        tours = (_tour(instance, route) for route in self.routes)
-        return Solution(tuple(tour for tour in tours if tour.clients))
+        tours = (tour for route in self.routes for tour in _tours(instance, route))
+        numbers = {client: str(number) for number, client in enumerate(instance.clients, 1)}
+        return Solution(tuple(tours), numbers)
 
 
 def recognises(text: Text) -> bool:
     """Whether the first line is a number alone."""
-    first = next(text.lines(), None)
-    return bool(first and _COST.fullmatch(first.text))
+    return bool(text.head and _COST.fullmatch(text.head[0].text))
 
 
 def parse(text: Text) -> Routes:
@@ -64,17 +64,14 @@ def parse(text: Text) -> Routes:
     return Routes(first.rational(first.text, "the cost"), routes)
 
 
-def _tour(instance: Instance, route: _Route) -> Tour:
+def _tours(instance: Instance, route: _Route) -> list[Tour]:
     line, depot, stops = route
     depots, clients = instance.depots, instance.clients
     if not 1 <= depot <= len(depots):
         raise line.error(f"there is no depot {depot}; number the depots from 1 to {len(depots)}")
     own_depot = (0, len(clients) + depot)  # as 0, or by its id in the instance's file
-    if stops and stops[0] in own_depot:
-        stops = stops[1:]
-    if stops and stops[-1] in own_depot:
-        stops = stops[:-1]
+    node_of = dict(enumerate(clients, 1)) | dict.fromkeys(own_depot, depots[depot - 1])
     for stop in stops:
-        if not 1 <= stop <= len(clients):
+        if stop not in node_of:
             raise line.error(f"there is no client {stop}; number them from 1 to {len(clients)}")
-    return Tour.through(instance, depots[depot - 1], (clients[stop - 1] for stop in stops))
+    return tours_along(instance, depots[depot - 1], (node_of[stop] for stop in stops))

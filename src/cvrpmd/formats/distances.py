@@ -19,9 +19,14 @@ Norm: TypeAlias = Literal[
     "euclidean", "att", "manhattan", "maximum", "xray1", "xray2", "geo", "great-circle"
 ]
 
+Differences: TypeAlias = tuple[tuple[int, int, int], ...]
+"""Pairs of nodes, each with another distance."""
+
 EARTH_RADIUS = 6371.0088  # the mean radius, in km
 _TSPLIB_RADIUS = 6378.388
 _TSPLIB_PI = 3.141592
+_WHOLE_DOUBLES = 2**53  # beyond this a double cannot even hold each whole number
+_SAFE_GRID = 2**20  # whole coordinates below this are rounded alike in doubles and exactly
 _MOTOR_SPEEDS = {"xray1": ("1", "1", "1"), "xray2": ("1.25", "1.5", "1.15")}
 
 
@@ -45,6 +50,46 @@ def measure(points: Sequence[Point], norm: Norm, rule: str, depots: Sequence[int
         return _in_parts(whole, unit, depots)
     steps = whole * _steps(rule)
     return _rounded(steps // unit, steps % unit != 0, rule, depots)
+
+
+def as_tsplib(
+    points: Sequence[Point], norm: Norm, rule: str, factor: Fraction, depots: Sequence[int]
+) -> tuple[Scaled, Differences]:
+    """Distances times ``factor``, rounded in doubles as TSPLIB defines them.
+
+    Also the pairs that exact decimals round otherwise, with what those give.
+    """
+    stretched = [tuple(value * factor for value in point) for point in points]
+    scaled = measure(stretched, norm, rule, depots)
+    longest = max(abs(value) for point in stretched for value in point)
+    is_whole = all(value.denominator == 1 for point in (*points, [factor]) for value in point)
+    is_safe = is_whole and longest < _SAFE_GRID and norm not in _MOTOR_SPEEDS
+    if is_safe or rule in ("exact", "geo") or longest >= _WHOLE_DOUBLES / 100:
+        return scaled, ()
+    doubles, matrix = np.array(points, dtype=np.float64), scaled.matrix.copy()
+    differences: list[tuple[int, int, int]] = []
+    for node in range(len(points)):
+        lengths = float(factor) * _in_doubles(np.abs(doubles[:node] - doubles[node]).T, norm)
+        row = np.ceil(lengths) if rule == "up" else np.floor(lengths + 0.5 * (rule == "nearest"))
+        others = np.flatnonzero(row != matrix[node, :node])
+        differences += ((node, other, matrix.item(node, other)) for other in others.tolist())
+        matrix[node, others] = matrix[others, node] = row[others]
+    matrix.setflags(write=False)  # nobody else holds it, so an instance need not copy it
+    return scaled._replace(matrix=matrix), tuple(differences)
+
+
+def _in_doubles(steps: NDArray[np.float64], norm: Norm) -> NDArray[np.float64]:
+    """The lengths of steps, given axis by axis. The operations are in TSPLIB's order."""
+    if norm in _MOTOR_SPEEDS:
+        steps[0] = np.minimum(steps[0], np.abs(steps[0] - 360))
+        speeds = np.array(_MOTOR_SPEEDS[norm], dtype=np.float64)
+        return np.asarray(100 * (steps / speeds[:, None]).max(axis=0))
+    if norm == "maximum":
+        return np.asarray(steps.max(axis=0))
+    if norm == "manhattan":
+        return np.asarray(sum(steps))
+    squares = np.asarray(sum(steps * steps))
+    return np.asarray(np.sqrt(squares / 10 if norm == "att" else squares))
 
 
 def round_matrix(values: NDArray[Any], rule: str, depots: Sequence[int]) -> Scaled:

@@ -22,6 +22,7 @@ _TRIANGLES = {
     "LOWER_DIAG_ROW": np.greater_equal,
     "UPPER_DIAG_COL": np.greater_equal,
 }
+_MANY = 10**6  # entries
 _SOME_WORDS = re.compile(r"(?:\S+\s*){1,4096}")
 
 
@@ -58,6 +59,11 @@ def parse(
 
 def _entries(head: Line, body: Text, count: int, promise: str, progress: Progress) -> Entries:
     entries, fix = Entries(), "correct DIMENSION or EDGE_WEIGHT_FORMAT"
+    if count > _MANY:  # counting is far quicker than reading
+        plain = re.sub(r"#.*", "", body.content)
+        found = sum(len(match[0].split()) for match in _SOME_WORDS.finditer(plain))
+        if found != count:
+            raise head.error(f"{promise}, but there are {found}; {fix}")
     for line in _pieces(body):
         entries.add(line, line.text.split())
         if len(entries) > count:

@@ -45,7 +45,7 @@ class Entries:
     def placed(self, cells: Mask) -> tuple[Numbers, Mask]:
         """The matrix with the entries in these cells, and where it has no road.
 
-        A triangle of cells is mirrored.
+        An entry is mirrored where the opposite cell has none.
         """
         floats = np.frombuffer(self._floats)
         no_road = floats == inf
@@ -80,5 +80,6 @@ def _spread(values: Numbers, cells: Mask) -> Numbers:
     if cells.all():
         return values.reshape(cells.shape)
     matrix = np.zeros(cells.shape, dtype=values.dtype)
-    matrix[cells] = matrix.T[cells] = values
+    matrix.T[cells] = values
+    matrix[cells] = values
     return matrix

@@ -1,6 +1,7 @@
 """Our own JSON for instances: easy to write by hand, and exact when we write it."""
 
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,10 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cvrpmd import containers
+from cvrpmd.containers import Labelled
 from cvrpmd.errors import InputError
 from cvrpmd.formats import jsontext
+from cvrpmd.formats.cells import node_id
 from cvrpmd.formats.draft import Draft
 from cvrpmd.formats.jsontext import Field
+from cvrpmd.formats.options import MAX_FIELDS
 from cvrpmd.formats.text import LineError, Text, quoted
 from cvrpmd.given_distances import GivenDistances, is_no_road, is_symmetric
 from cvrpmd.instance import Instance, Node, NodeId
@@ -62,12 +67,9 @@ def parse(text: Text, progress: Progress) -> Draft:
         raise InputError("this is a solution, not an instance; give the instance's file first")
     if "distances" not in root and "coordinates" not in root:
         raise root.error('has neither "coordinates" nor "distances"; add one of them')
-    nodes = root["distances" if "distances" in root else "coordinates"]
-    size = len(nodes.typed(list))
-    if not 1 <= size <= MAX_NODES:
-        raise nodes.error(f"has {size} nodes; there must be from 1 to the limit of {MAX_NODES}")
-
-    ids: list[NodeId] = _ids(_sized(root["ids"], size)) if "ids" in root else list(range(size))
+    layout = _other_layout(root["distances"]) if "distances" in root else None
+    ids = _node_ids(root, layout)
+    size = len(ids)
     draft = Draft(ids, [], no_depot=root.error('has no "depots"'))
     if "depots" in root:
         _ids(_at_most(root["depots"], size))
@@ -76,25 +78,69 @@ def parse(text: Text, progress: Progress) -> Draft:
             draft.no_depot = root["depots"].error("is empty: there is no depot")
     draft.ignored = [f"the key {quoted(key)}" for key in root.value if key not in _KEYS]
     if "coordinates" in root:
-        draft.points = _points(_sized(root["coordinates"], size))
+        draft.points = _points(_for_each_node(root["coordinates"], ids))
     if "distances" in root:
-        draft.matrix = partial(_distances, root, ids, progress)
+        draft.matrix = partial(_distances, root, layout, ids, progress)
     elif stray := [key for key in ("scale", "resolution") if key in root]:
         raise root[stray[0]].error('belongs to "distances", but there are none; remove it')
     if "capacity" in root:
+        if isinstance(root["capacity"].value, list):
+            raise root["capacity"].error(
+                "is a list; a second kind of load or of vehicle is not supported; write one number"
+            )
         capacity = root["capacity"].number()
         if "demands" not in root and (capacity < 1 or capacity.denominator > 1):
             raise root["capacity"].error(f"must be a whole number from 1, not {capacity}")
         draft.loads = [capacity]
     if "demands" in root:
-        draft.demands = [entry.number() for entry in _sized(root["demands"], size)]
+        draft.demands = [
+            entry.number() for entry in _for_each_node(root["demands"], ids, draft.depots)
+        ]
     if "name" in root:
         draft.name = root["name"].typed(str)
     if "notices" in root:
-        draft.notices = [notice.typed(str) for notice in root["notices"].entries()]
+        draft.notices = [notice.typed(str) for notice in _at_most(root["notices"], MAX_FIELDS)]
     if "vehicle_depots" in root:
         draft.vehicle_depots = _positions(root["vehicle_depots"], ids)
     return draft
+
+
+def _other_layout(matrix: Field) -> Labelled | None:
+    """The rows, if they are not lists: one flat list, objects by id, or from, to and distance."""
+    if isinstance(matrix.value, dict) or not any(type(row) is list for row in matrix.typed(list)):
+        with _blamed(matrix):
+            return containers.matrix_of(matrix.value)
+    return None
+
+
+@contextmanager
+def _blamed(field: Field) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise field.error(f"cannot be read: {error}") from None
+
+
+def _node_ids(root: Field, layout: Labelled | None) -> list[NodeId]:
+    """The listed ids; else the keys of the distances or coordinates; else the positions from 0."""
+    nodes = root["distances" if "distances" in root else "coordinates"]
+    rows = layout or containers.opened(nodes.value, "the coordinates")
+    size, keys = len(rows.values), [node_id(str(key)) for key in rows.labels or ()]
+    if not 1 <= size <= MAX_NODES:
+        raise nodes.error(f"has {size} nodes; there must be from 1 to the limit of {MAX_NODES}")
+    if "ids" in root:
+        return _ids(_sized(root["ids"], size))
+    return keys or list(range(size))
+
+
+def _for_each_node(field: Field, ids: list[NodeId], optional: Sequence[Node] = ()) -> list[Field]:
+    """The entries of a list in order, or those of an object by id. Optional ones default to 0."""
+    if not isinstance(field.value, dict):
+        return _sized(field, len(ids))
+    members = Labelled([field[key] for key in field.value], list(field.value))
+    with _blamed(field):
+        entries = containers.by_node(members, ids, "entries", optional).values
+    return [entry or replace(field, value=0) for entry in entries]
 
 
 def _matrix_members(instance: Instance) -> dict[str, Any]:
@@ -143,14 +189,15 @@ def _ids(entries: list[Field]) -> list[NodeId]:
 
 
 def _positions(field: Field, ids: list[NodeId]) -> list[Node]:
-    position = {node: at for at, node in enumerate(ids)}
+    find, positions = containers.finder(ids), []
     for entry in _at_most(field, MAX_NODES):
-        if entry.node_id() not in position:
+        if (position := find(entry.node_id())) is None:
             known = f"{quoted(ids[0])} to {quoted(ids[-1])}"
             raise entry.error(
                 f"is {quoted(entry.value)}, which is not among the ids, {known}; write one of those"
             )
-    return [position[entry.node_id()] for entry in field.entries()]
+        positions.append(position)
+    return positions
 
 
 def _points(rows: list[Field]) -> list[Point]:
@@ -158,8 +205,15 @@ def _points(rows: list[Field]) -> list[Point]:
     return [tuple(entry.coordinate() for entry in _sized(row, axes)) for row in rows]
 
 
-def _distances(root: Field, ids: list[NodeId], progress: Progress) -> GivenDistances | Scaled:
-    given = _matrix(root["distances"].entries(), ids, progress)
+def _distances(
+    root: Field, layout: Labelled | None, ids: list[NodeId], progress: Progress
+) -> GivenDistances | Scaled:
+    if layout:
+        with _blamed(root["distances"]):
+            order = containers.by_node(layout.positions(), ids, "rows").values
+            given = replace(GivenDistances.of(layout.values, ids, order), notices=layout.notices)
+    else:
+        given = _matrix(root["distances"].entries(), ids, progress)
     matrix = given.values
     rounded_up = "rounded_up" in root and root["rounded_up"].typed(bool)
     scale = _positive(root["scale"]) if "scale" in root else Fraction(1)
@@ -176,7 +230,7 @@ def _distances(root: Field, ids: list[NodeId], progress: Progress) -> GivenDista
         scaled = at_scale(compact(matrix), _positive(root["resolution"]))
         source = scaled.source and Source(scaled.source.lengths, rounded_up)
         return scaled._replace(rounded_up=scaled.rounded_up or rounded_up, source=source)
-    if matrix.dtype == np.int64:
+    if matrix.dtype == np.int64 and ("scale" in root or rounded_up):
         return Scaled(matrix, scale, rounded_up)
     if scale != 1 or rounded_up:
         raise root["distances"].error(
@@ -186,6 +240,11 @@ def _distances(root: Field, ids: list[NodeId], progress: Progress) -> GivenDista
 
 
 def _matrix(rows: list[Field], ids: list[NodeId], progress: Progress) -> GivenDistances:
+    if len(rows) > 3 and all(type(row.value) is list and len(row.value) == 3 for row in rows):
+        raise rows[0].error(
+            f"has 3 entries, but needs {len(rows)}; write from, to and distance as "
+            '{"from": 0, "to": 1, "distance": 50}'
+        )
     no_road = np.zeros((len(ids), len(ids)), dtype=np.bool_)
     numbers = []
     for tail, row in enumerate(rows):

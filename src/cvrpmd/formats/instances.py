@@ -10,6 +10,7 @@ from cvrpmd.formats import (
     instance_json,
     jsontext,
     matrix_table,
+    pairs_csv,
     points_csv,
     solomon,
     vrplib,
@@ -21,12 +22,14 @@ from cvrpmd.formats.reading import Reading
 from cvrpmd.formats.text import FilePath, Text, opened, printable, quoted
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.metric import Progress, unheard
+from cvrpmd.rationals import Number
 
 
 def read_instance(
     path: FilePath,
     *,
     capacity: int | None = None,
+    load: Number | None = None,
     distances: str | None = None,
     depots: Iterable[NodeId] | None = None,
     symmetrize: str | None = None,
@@ -36,6 +39,7 @@ def read_instance(
 
     Args:
         capacity: The most clients on a tour, in place of what follows from the file.
+        load: What a vehicle carries, in the unit of the file's demands, which are kept.
         distances: One of ``DISTANCE_RULES``, in place of the file's own rounding.
         depots: The depots' ids, for a file that names none or in place of its own.
         symmetrize: One of ``SYMMETRIZE_RULES``, for a matrix whose two directions differ.
@@ -48,7 +52,7 @@ def read_instance(
     if isinstance(depots, str | int):
         raise InputError(f"depots must be a list of ids, such as [{depots!r}]")
     chosen = None if depots is None else tuple(depots)
-    return read_as(path, Reading(capacity, distances, chosen, symmetrize, progress))
+    return read_as(path, Reading(capacity, distances, chosen, symmetrize, progress, load=load))
 
 
 def read_as(path: FilePath, reading: Reading) -> Instance:
@@ -79,23 +83,26 @@ def write_instance(instance: Instance, path: FilePath) -> None:
 
 
 def _parse_lines(text: Text, reading: Reading) -> Draft:
-    first = next(text.lines(), None)
+    first = next(iter(text.head), None)
     if cordeau.recognises(text):
         return cordeau.parse(text)
     if vrplib.recognises(text):
         return vrplib.parse(text, reading)
     if solomon.recognises(text):
         return solomon.parse(text)
-    header = points_csv.find_header(text)
-    if header and not matrix_table.has_labels(text, header.headings):
+    solomon.refuse_pickups(text)
+    if header := points_csv.find_header(text):
         return points_csv.parse(text, header)
-    if first is None:
-        raise InputError("the file has nothing but comments; give a file with an instance")
-    if re.match(r"route\W*[0-9]", first.text, re.IGNORECASE):
+    if header := pairs_csv.find_header(text):
+        return pairs_csv.parse(text, header)
+    if first and re.match(r"route\W*[0-9]", first.text, re.IGNORECASE):
         raise first.error("this is a solution, not an instance; give the instance's file first")
     if draft := matrix_table.parse(text, reading.progress):
         return draft
+    if first is None:
+        raise InputError("the file has nothing but comments; give a file with an instance")
     raise first.error(
         f"{quoted(first.text)} starts no known format: write VRPLIB, Cordeau, Solomon, JSON, a "
-        "matrix with text only in its first row and column, or CSV with a header such as x,y,depot"
+        "matrix with text only in its first row and column, or CSV with a header such as "
+        "x,y,depot or from,to,distance"
     )

@@ -20,6 +20,7 @@ _T = TypeVar("_T")
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|[^"\[\]{}]++')  # text, a bracket, or the rest
 _LONG_NUMBER = re.compile(rf"[-+.0-9eE]{{{MAX_NUMBER_LENGTH + 1}}}")
 _OPENING = re.compile(r'\s*(\{|\[\s*[\[\]{"0-9-])')
+_MORE_TEXT = re.compile(r'\s*+"')
 _GAP = re.compile(r"[\s,:]*")
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "a boolean"}
 
@@ -67,8 +68,13 @@ def _check_limits(content: str) -> None:
                 cause = f"the JSON has more than the limit of {MAX_CONTAINERS} lists and objects"
                 raise error(f"{cause}; remove what is not part of the instance", start)
         elif content[start] in "]}":
-            commas = commas[:-1] or [0]
-        elif content[start] != '"':
+            commas.pop()
+            if len(commas) <= 1:
+                return  # the value ends here, and the parser reads nothing more
+        elif content[start] == '"':
+            if _MORE_TEXT.match(content, end):
+                return  # a comma is missing, and the parser stops here
+        else:
             commas[-1] += content.count(",", start, end)
             if commas[-1] >= MAX_ENTRIES:
                 cause = f"a list or object has more than the limit of {MAX_ENTRIES} entries"

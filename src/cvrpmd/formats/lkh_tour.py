@@ -6,13 +6,12 @@ A number above the instance's size is a copy of the depot, and so starts another
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby
 
 from cvrpmd.errors import InputError
-from cvrpmd.formats.options import MAX_STOPS
+from cvrpmd.formats.options import MAX_FIELDS, MAX_STOPS
 from cvrpmd.formats.text import Line, Text, quoted
 from cvrpmd.instance import Instance
-from cvrpmd.solution import Solution, Tour
+from cvrpmd.solution import Solution, tours_along
 
 _SECTION = re.compile(r"^[^\S\n]*+TOUR_SECTION\b[ \t]*:?", re.IGNORECASE | re.MULTILINE)
 _COST = re.compile(r"COMMENT\W*(?:Length\s*=\s*|Cost\s*=\s*[0-9]+_)([0-9.]+)$", re.IGNORECASE)
@@ -45,14 +44,13 @@ class Cycle:
         if depot not in nodes:
             raise InputError(f"the tour never visits the depot; add node {depot + 1}")
         start = nodes.index(depot)
-        stretches = groupby(nodes[start:] + nodes[:start], key=lambda node: node == depot)
-        routes = (route for at_depot, route in stretches if not at_depot)
-        return Solution(tuple(Tour.through(instance, depot, route) for route in routes))
+        tours = tours_along(instance, depot, nodes[start:] + nodes[:start])
+        return Solution(tuple(tours), {client: str(client + 1) for client in instance.clients})
 
 
 def recognises(text: Text) -> bool:
     """Whether a line starts a ``TOUR_SECTION``."""
-    return bool(_SECTION.search(text.content))
+    return "TOUR_SECTION" in text.content.upper() and bool(_SECTION.search(text.content))
 
 
 def parse(text: Text) -> Cycle:
@@ -60,7 +58,9 @@ def parse(text: Text) -> Cycle:
     above, below = _SECTION.split(text.content, maxsplit=1)
     stops = _stops(Text(below, text.first + above.count("\n")))
     cost = None
-    for line in Text(above, text.first).lines():
+    for count, line in enumerate(Text(above, text.first).lines()):
+        if count > MAX_FIELDS:
+            raise line.error(f"there are more than the limit of {MAX_FIELDS} keys; remove some")
         if stated := _COST.match(line.text):
             cost = line.rational(stated[1], "the cost")
         size = _DIMENSION.match(line.text)
@@ -73,17 +73,17 @@ def parse(text: Text) -> Cycle:
 
 def _stops(body: Text) -> list[tuple[int, Line]]:
     stops: list[tuple[int, Line]] = []
-    ended = False
+    ends = 0
     for line in body.lines():
         for word in line.text.split(maxsplit=MAX_STOPS + 1):
             if word.upper() == "EOF":
                 return stops
             if line.rational(word, "a node") == -1:
-                ended = True
-            elif ended:
+                ends += 1
+            elif ends:
                 raise line.error(f"{quoted(word)} follows the -1 that ends the tour; keep one tour")
             else:
                 stops.append((line.whole(word, "a node"), line))
-            if len(stops) > MAX_STOPS:
+            if len(stops) + ends > MAX_STOPS:
                 raise line.error(f"the limit is {MAX_STOPS} stops; list each client once")
     return stops

@@ -1,25 +1,27 @@
 """A matrix of distances as CSV or plain text: square or triangular, with or without labels."""
 
-import csv
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from cvrpmd.errors import InputError
+from cvrpmd.formats import table as tables
 from cvrpmd.formats.cells import Notation, node_id
 from cvrpmd.formats.draft import Draft, check_node_count, note_id
 from cvrpmd.formats.entries import Entries, without_marked_diagonal
-from cvrpmd.formats.options import MAX_NUMBER_LENGTH
+from cvrpmd.formats.table import SAMPLE, split
 from cvrpmd.formats.text import Line, LineError, Text, quoted
 from cvrpmd.given_distances import GivenDistances, Mask, is_no_road
 from cvrpmd.instance import NodeId
 from cvrpmd.metric import MAX_NODES, Progress
+from cvrpmd.words import listed
 
 _Shape: TypeAlias = Literal["square", "lower", "upper", "lower diagonal", "upper diagonal"]
 
@@ -29,11 +31,11 @@ _NUMERIC = re.compile(
     re.IGNORECASE,
 )
 _ZERO = re.compile(r"[-+]?[0.,]+([eE][-+]?[0-9]+)?")
-_COMMENT = re.compile(r"\s*#(?![\t;|,]|N/A|[A-Z/0]+[!?])")  # not a cell such as # or #REF!
-_LINE = re.compile(r".*\n|.+")
-_SAMPLE = 100  # lines, and cells in each, by which the delimiter and the first row are found
+_DECIMAL = re.compile(r"(0|[0-9]{4,})\.[0-9]*|[0-9]+\.([0-9]{0,2}|[0-9]{4,})")  # no thousands
+_MARKER = re.compile(r"9{2,}|10{3,}")
 _SHAPES = (
-    "write n rows of n distances, or a triangle; for points, add a header row such as x,y,depot"
+    "write n rows of n distances, or a triangle; for another table, add a header row such as "
+    "x,y,depot or from,to,distance"
 )
 
 
@@ -61,51 +63,59 @@ class _Table:
     size: int
 
 
-def has_labels(text: Text, headings: Sequence[str]) -> bool:
-    """Whether headings such as x and y start rows too, and so are nodes rather than axes."""
-    starts = {re.split(r"[\t;|,]", line.text[:100])[0] for line in islice(_lines(text), _SAMPLE)}
-    return set(headings[1:]) <= {start.strip('" ') for start in starts} and len(headings) > 2
-
-
 def parse(text: Text, progress: Progress) -> Draft | None:
     """Read the layout and the labels, if the file has rows of numbers. It names no depot."""
-    sample = list(islice(_lines(text), _SAMPLE))
+    sample = list(islice(tables.lines(text), SAMPLE))
     delimiter = max(_DELIMITERS, key=partial(_rows_of_numbers, sample))
-    if not _rows_of_numbers(sample, delimiter):
+    if not any(_rows_of_numbers(sample, delimiter)):
         return None
-    titles, rows = _titles_and_rows(text, delimiter)
+    titles, rows, comments = _sorted_rows(text, delimiter)
+    # A row that starts with # may be a node's, or may have been commented out.
+    marked = [row for row in (*titles, *rows) if _is_marked(row)]
+    if marked and not all(map(_is_marked, rows)):
+        with suppress(InputError):
+            return _draft(list(titles), list(rows), comments, delimiter, progress)
+        above, below = ([row for row in part if not _is_marked(row)] for part in (titles, rows))
+        with suppress(InputError):
+            return _draft(above, below, comments + marked, delimiter, progress)
+    return _draft(titles, rows, comments, delimiter, progress)
+
+
+def _draft(
+    titles: list[_Row], rows: list[_Row], comments: list[_Row], delimiter: str, progress: Progress
+) -> Draft:
     count = _take_count(titles, rows)
     header = _take_header(titles, rows)
-    table = _layout(rows, delimiter)
-    if count is not None and int(count.head[0]) != table.size:
+    size = int(count.head[0]) if count else None
+    notices = [] if header or count else _first_row_notices(rows)
+    table = _layout(rows, delimiter, header, size, notices)
+    if count and size != table.size:
         raise count.line.error(
-            f"the count is {count.head[0]}, but the matrix has {table.size} nodes; correct it"
+            f"the count is {size}, but the matrix has {table.size} nodes; correct it"
         )
-    ids = _ids(table, header)
+    ids, uses_header = _ids(table, header)
+    passed = [row for row in (*titles, *comments) if not (row is header and uses_header)]
+    notices += tables.title_notices(row.line for row in passed) + tables.label_notices(ids)
     no_depot = LineError("there is no depot: a matrix names none")
-    return Draft(ids, [], matrix=partial(_distances, table, ids, progress), no_depot=no_depot)
+    matrix = partial(_distances, table, ids, progress)
+    return Draft(ids, [], matrix=matrix, notices=notices, no_depot=no_depot)
 
 
-def _lines(text: Text) -> Iterator[Line]:
-    """Lines with their margins, as an empty first or last cell may mean no road."""
-    for number, match in enumerate(_LINE.finditer(text.content), text.first):
-        if match.end() - match.start() > MAX_NODES * MAX_NUMBER_LENGTH:
-            raise LineError("the line is too long; write each row on a line of its own", number)
-        if match[0].strip(' \t\n,;|"') and not _COMMENT.match(match[0]):
-            yield Line(number, match[0].rstrip("\n"))
+def _first_row_notices(rows: list[_Row]) -> list[str]:
+    """With an empty diagonal, rising whole numbers along the top may as well be ids."""
+    corner, *top = rows[0].head[: rows[0].width]
+    is_rising = all(map(_is_short, top)) and all(int(a) < int(b) for a, b in pairwise(top))
+    if corner or len(top) < 2 or not is_rising or [row.head[0] for row in rows[1:3]] != top[:2]:
+        return []
+    return [
+        "the first row may be labels or distances, and is read as distances; if it is labels, "
+        "write a word such as 'id' in the first cell"
+    ]
 
 
-def _split(line: Line, delimiter: str) -> list[str]:
-    if '"' not in line.text:
-        if delimiter == " ":
-            return line.text.split()
-        return list(map(str.strip, line.text.split(delimiter)))
-    content = " ".join(line.text.split()) if delimiter == " " else line.text
-    try:
-        cells = next(csv.reader([content], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise line.error(f"the row cannot be read: {error}; check its quotation marks") from None
-    return list(map(str.strip, cells))
+def _is_marked(row: _Row) -> bool:
+    """Whether the row starts with #, and not with a spreadsheet's error such as #REF!."""
+    return bool(re.match(r"\s*#(?![\t;|,]|N/A|[A-Z/0]+[!?])", row.line.text))
 
 
 def _is_entry(cell: str) -> bool:
@@ -122,34 +132,48 @@ def _holds_distances(cells: Sequence[str]) -> bool:
     return 2 * sum(map(_is_entry, filled)) > len(filled)
 
 
-def _rows_of_numbers(sample: Sequence[Line], delimiter: str) -> int:
-    """How many lines the delimiter cuts into several cells that hold distances."""
-    starts = (Line(line.number, line.text[: 20 * _SAMPLE]) for line in sample)
-    rows = (_split(line, delimiter)[:_SAMPLE] for line in starts)
-    return sum(len(row) > 1 and all(map(_is_entry, row[1:])) and any(row[1:]) for row in rows)
+def _rows_of_numbers(sample: Sequence[Line], delimiter: str) -> tuple[int, int]:
+    """How many lines the delimiter cuts into distances after the first cell, wholly and mostly."""
+    wholly = mostly = 0
+    for line in sample:
+        if delimiter == "," and re.search("[0-9][\t;|][0-9]", line.text):
+            continue  # its commas are decimal marks
+        with suppress(LineError):
+            cells = split(Line(line.number, line.text[: 20 * SAMPLE]), delimiter)[1:SAMPLE]
+            wholly += all(map(_is_entry, cells)) and any(cells)
+            numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
+            mostly += numbers > 1 and 2 * numbers >= len(cells)
+    return max(wholly, mostly), wholly
 
 
-def _titles_and_rows(text: Text, delimiter: str) -> tuple[list[_Row], list[_Row]]:
-    """The lines before the first that holds distances, and the rest."""
+def _sorted_rows(text: Text, delimiter: str) -> tuple[list[_Row], list[_Row], list[_Row]]:
+    """The lines before the first that holds distances, the rest, and comments among either."""
     titles: list[_Row] = []
     rows: list[_Row] = []
-    for line in _lines(text):
-        cells = _split(line, delimiter)
+    comments: list[_Row] = []
+    for line in tables.lines(text):
+        cells = split(line, delimiter)
         width = next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
         if not width:
             continue
-        row = _Row(line, cells[:_SAMPLE], cells[width - 1], width, len(cells))
-        is_row = rows or _is_bare_label(row, titles) or _holds_distances(row.head)
-        (rows if is_row else titles).append(row)
+        row = _Row(line, cells[:SAMPLE], cells[width - 1], width, len(cells))
+        has_numbers = _holds_distances(row.head) or _is_first_label(row, titles)
+        if _is_marked(row) and not has_numbers and not re.match(r"\s*#[0-9]", line.text):
+            comments.append(row)
+        else:
+            (rows if rows or has_numbers else titles).append(row)
         check_node_count(max(len(rows) - 2, len(titles), width - 1), line)
+        if len(comments) > MAX_NODES:
+            raise line.error(f"over {MAX_NODES} comments look like rows; remove them")
     if not rows:
         raise InputError(f"there is no row of distances; {_SHAPES}")
-    return titles, rows
+    return titles, rows, comments
 
 
-def _is_bare_label(row: _Row, titles: list[_Row]) -> bool:
-    """Whether the row holds just the first column's label, as a lower triangle's first may."""
-    return bool(titles) and row.width == 1 and row.head[:1] == titles[-1].head[1:2]
+def _is_first_label(row: _Row, titles: list[_Row]) -> bool:
+    """Whether the row starts with the first column's label, which may be all that it holds."""
+    has_entries = row.width == 1 or _is_entry(row.head[1])
+    return bool(titles) and has_entries and row.head[:1] == titles[-1].head[1:2]
 
 
 def _take_count(titles: list[_Row], rows: list[_Row]) -> _Row | None:
@@ -157,7 +181,7 @@ def _take_count(titles: list[_Row], rows: list[_Row]) -> _Row | None:
     first = rows[0]
     is_whole = first.width == 1 and re.fullmatch("[1-9][0-9]{0,17}", first.head[0])
     starts_triangle = all(row.width == width for width, row in enumerate(rows, 1))
-    if not is_whole or starts_triangle or _is_bare_label(first, titles):
+    if not is_whole or starts_triangle or _is_first_label(first, titles):
         return None
     del rows[0]
     if len(rows) > 1 and rows[0].width > 1 and not _holds_distances(rows[0].head):
@@ -168,11 +192,15 @@ def _take_count(titles: list[_Row], rows: list[_Row]) -> _Row | None:
 def _take_header(titles: list[_Row], rows: list[_Row]) -> _Row | None:
     """The row that may label the columns. If its labels are numbers, it is among ``rows``."""
     first, below = rows[0], rows[1:]
-    labels = [row.head[0] for row in below[: _SAMPLE - 1]]
+    labels = [row.head[0] for row in below[: SAMPLE - 1]]
     repeats_labels = first.width == len(below) + 1 and first.head[1 : first.width] == labels
     if below and repeats_labels and all(map(_is_whole, labels)):
         corner, diagonal = first.head[0], "".join(below[0].head[1:2])
-        if not _is_entry(corner) or (not corner and diagonal):
+        # Under a first row of distances, the others could not be a mere triangle.
+        widths = [row.width for row in below]
+        is_upper = widths[-1] == 1 and widths[0] == first.width
+        is_triangle = len(below) > 1 and (is_upper or widths == list(range(1, len(below) + 1)))
+        if not _is_entry(corner) or (not corner and (diagonal or is_triangle)):
             return rows.pop(0)
         if not corner and _counts_up(labels):
             raise first.line.error(
@@ -196,41 +224,134 @@ def _counts_up(cells: Sequence[str]) -> bool:
     return numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
-def _layout(rows: list[_Row], delimiter: str) -> _Table:
-    """The shape that the rows' widths show. Numbers that count up may be labels too."""
-    firsts = [row.head[0] for row in rows]
-    has_words = 2 * sum(not _is_entry(cell) for cell in firsts) > len(rows)
-    is_wide = max(row.width for row in rows) > len(rows)
-    is_numbered = all(map(_is_whole, firsts)) and len(set(firsts)) == len(rows) and is_wide
-    margin = int(has_words or is_numbered)
+def _layout(
+    rows: list[_Row], delimiter: str, header: _Row | None, size: int | None, notices: list[str]
+) -> _Table:
+    """The shape that the rows' widths show. ``size`` is the number of nodes, if it is stated."""
+    margin = int(_has_labels(rows, header, size))
+    if margin and header and delimiter != " ":
+        _check_labels(rows, header, delimiter)
+    if size is None and margin:
+        size = len(rows)
+    elif size is None and header and header.width - len(rows) in (0, 1) and delimiter != " ":
+        size = header.width
     widths, count = [row.width - margin for row in rows], len(rows)
     table = partial(_Table, rows, delimiter, margin)
 
     if widths == list(range(1, count + 1)):
-        on_diagonal = all(_ZERO.fullmatch(row.last) or is_no_road(row.last) for row in rows)
+        ends = [row.last for row in rows]
+        on_diagonal = _is_diagonal(ends, table("lower diagonal", count), size, notices)
         return table("lower diagonal", count) if on_diagonal else table("lower", count + 1)
     if widths == list(range(count)):  # the first row has only its label
         return table("lower", count)
     starts = ["".join(row.head[margin : margin + 1]) for row in rows]
     if widths == list(range(count, 0, -1)) and all(starts):
-        on_diagonal = all(_ZERO.fullmatch(cell) or is_no_road(cell) for cell in starts)
+        on_diagonal = _is_diagonal(starts, table("upper diagonal", count), size, notices)
         return table("upper diagonal", count) if on_diagonal else table("upper", count + 1)
     if margin and widths == list(range(count - 1, -1, -1)):
         return table("upper", count)
+    is_indented = all(not any(row.head[: at + 1]) for at, row in enumerate(rows))
+    if is_indented and set(widths) == {count + 1}:  # the last row has nothing, and was passed over
+        return table("upper", count + 1)
+    if len(set(widths)) == 1 and widths[0] == count - 1 > 1 and margin and rows[-1].room <= count:
+        raise rows[-1].line.error(
+            f"there are {count} rows of {count - 1} distances; remove the row "
+            f"{quoted(rows[-1].head[0])} if it is no node, or else add the missing column"
+        )
     for row in rows:
         if not row.width - margin <= count <= row.room - margin:
+            is_text = not _is_entry(row.last)
+            remedy = f"remove the column that holds {quoted(row.last)}" if is_text else _SHAPES
             raise row.line.error(
                 f"the row has {row.width - margin} distance(s), but there are {count} rows; "
-                f"{_SHAPES}"
+                f"{remedy}"
             )
     return table("square", count)
 
 
-def _ids(table: _Table, header: _Row | None) -> list[NodeId]:
-    """The labels of the columns or the rows, which must agree; else the positions from 0."""
+def _has_labels(rows: list[_Row], header: _Row | None, size: int | None) -> bool:
+    """Whether the first column holds labels. Whole numbers can be labels too."""
+    firsts = [row.head[0] for row in rows]
+    if 2 * sum(not _is_entry(cell) for cell in firsts) > len(rows):
+        return True
+    if not (all(map(_is_whole, firsts)) and len(set(firsts)) == len(rows)):
+        return False
+    heads_columns = header and len(rows) > 1 and header.head[1:3] == firsts[:2]
+    if heads_columns or max(row.width for row in rows) > len(rows):
+        return True
+    # As distances, 0, 1, 2 and so on from the first node would keep all the others short.
+    longest = max((int(cell) for row in rows for cell in row.head if _is_short(cell)), default=0)
+    is_doubtful = size is None and max(row.width for row in rows) == len(rows) > 2
+    if is_doubtful and _counts_up(firsts) and longest > 2 * len(rows):
+        raise rows[0].line.error(
+            "the first column counts up, and may be labels or distances; if it is labels, put a "
+            "header such as id,1,2,3 above, and else a line with the number of nodes"
+        )
+    return size == len(rows) and rows[0].width == 1 and firsts[0] != "0" and _counts_up(firsts)
+
+
+def _is_short(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 20
+
+
+def _check_labels(rows: list[_Row], header: _Row, delimiter: str) -> None:
+    """Refuse by name a column or a row that has no counterpart, such as remarks or a total."""
+    across = split(header.line, delimiter)[: header.width]
+    columns, down = set(map(_folded, across)), {_folded(row.head[0]) for row in rows}
+    if len(columns & down) < 2:
+        return
+    lone_columns = [quoted(cell) for cell in across[1:] if cell and _folded(cell) not in down]
+    lone_rows = [row for row in rows if row.head[0] and _folded(row.head[0]) not in columns]
+    if lone_rows and not lone_columns:
+        raise lone_rows[0].line.error(
+            f"the row {quoted(lone_rows[0].head[0])} has no column; remove it if it is no node"
+        )
+    if lone_columns and not lone_rows:
+        raise header.line.error(
+            f"the column {listed(lone_columns)} has no row; remove it if it is no node, or else "
+            "add its row (JSON can hold demands beside a matrix)"
+        )
+
+
+def _is_diagonal(ends: list[str], table: _Table, size: int | None, notices: list[str]) -> bool:
+    """Whether the cells along a triangle's long side are its diagonal: 0, no road or a marker."""
+    if all(_ZERO.fullmatch(cell) or is_no_road(cell) for cell in ends):
+        return True
+    if len(set(ends)) > 1 or len(ends) < 2:
+        return False
+    if size is not None:
+        return size == table.size
+    cells = {cell for row in table.rows for cell in split(row.line, table.delimiter)}
+    notation = Notation.of((cell for cell in cells if not is_no_road(cell)), table.delimiter)
+    line = table.rows[0].line
+    lengths = {
+        cell: line.rational(notation.plain(cell, line), "a distance")
+        for cell in cells
+        if _NUMERIC.fullmatch(cell) and cell[-1].isdigit()
+    }
+    marker = lengths.pop(ends[0], 0)
+    others = max(lengths.values(), default=marker)
+    if marker <= others:
+        return False
+    as_diagonal = f"{quoted(ends[0])} along the triangle's edge"
+    if _MARKER.fullmatch(str(marker)) or (marker > 2 * others and len(ends) > 2):
+        notices.append(f"{as_diagonal} is read as its diagonal, so there are {len(ends)} nodes")
+        return True
+    remedy = "if it is the diagonal write 0, and else put a line with the number of nodes above"
+    if len(ends) > 2:
+        raise line.error(f"{as_diagonal} may be its diagonal or distances; {remedy}")
+    notices.append(f"{as_diagonal} is read as distances; {remedy}")
+    return False
+
+
+def _ids(table: _Table, header: _Row | None) -> tuple[list[NodeId], bool]:
+    """The ids, and whether the header gave them.
+
+    They are the labels of the columns or the rows, which must agree, or else the positions from 0.
+    """
     labels: list[tuple[str, Line]] = []
     if header:
-        cells = _split(header.line, table.delimiter)[: header.width]
+        cells = split(header.line, table.delimiter)[: header.width]
         if len(cells) == table.size + 1 and table.margin:
             del cells[0]
         if len(cells) == table.size:
@@ -239,10 +360,11 @@ def _ids(table: _Table, header: _Row | None) -> list[NodeId]:
             raise header.line.error(
                 f"the header has {len(cells)} cells for {table.size} nodes; label each column once"
             )
+    uses_header = bool(labels)
     if table.margin:
         down = [(row.head[0], row.line) for row in table.rows]
         if table.delimiter == " " and not _share_a_label(labels, down):
-            labels = []  # it was a title that happens to have as many words
+            labels, uses_header = [], False  # it was a title that happens to have as many words
         if len(down) < table.size:
             raise down[0][1].error("a triangle with labels needs a row for each; add its diagonal")
         for (across, _), (cell, line) in zip(labels, down, strict=False):
@@ -257,7 +379,7 @@ def _ids(table: _Table, header: _Row | None) -> list[NodeId]:
         if not cell:
             raise line.error("a label is missing; give each node one")
         note_id(seen, node_id(cell), line)
-    return list(seen) or list(range(table.size))
+    return list(seen) or list(range(table.size)), uses_header
 
 
 def _folded(label: str) -> NodeId:
@@ -280,13 +402,15 @@ def _cells(shape: _Shape, size: int) -> Mask:
 def _distances(table: _Table, ids: Sequence[NodeId], progress: Progress) -> GivenDistances:
     cells = _cells(table.shape, table.size)
     skipped = table.size - len(table.rows) if table.shape == "lower" else 0
-    notation = _notation(table)
+    notation, is_plain = _notation(table)
     entries, blank_below = Entries(), table.shape == "square"
     for node, row in enumerate(table.rows, skipped):
         progress(node / table.size, "distances")
-        words = _split(row.line, table.delimiter)[table.margin :][: int(cells[node].sum())]
+        count = int(cells[node].sum())
+        start = max(table.margin, row.width - count)  # an upper triangle may be indented
+        words = split(row.line, table.delimiter)[start : start + count]
         blank_below = blank_below and not any(words[:node])
-        if notation:
+        if not is_plain:
             words = [word if is_no_road(word) else notation.plain(word, row.line) for word in words]
         entries.add(row.line, words)
     matrix, no_road = entries.placed(cells)
@@ -299,15 +423,22 @@ def _distances(table: _Table, ids: Sequence[NodeId], progress: Progress) -> Give
     for node in np.flatnonzero(without_marked_diagonal(matrix).diagonal()).tolist():
         wrong = f"the distance from {ids[node]} to itself is {float(matrix[node, node]):.15g}"
         raise error(node, node, f"{wrong}, not 0; {_SHAPES}")
-    return GivenDistances(matrix, no_road, ids, error)
+    return GivenDistances(matrix, no_road, ids, error, notation.notices)
 
 
-def _notation(table: _Table) -> Notation | None:
-    """How the numbers are written, unless they are plainly digits and a decimal point."""
+def _notation(table: _Table) -> tuple[Notation, bool]:
+    """How the numbers are written, and whether that is plainly digits and a decimal point."""
+
+    def occurs(pattern: str) -> bool:
+        return any(re.search(pattern, row.line.text) for row in table.rows)
+
     unusual = {",": r"[\"'’]|[0-9]\s[0-9]", ";": r"[,.'’]|[0-9]\s[0-9]"}
-    pattern = re.compile(unusual.get(table.delimiter, r"[,'’]|[0-9][^\S\t ][0-9]"))
-    if not any(pattern.search(row.line.text) for row in table.rows):
-        return None
-    rows = (_split(row.line, table.delimiter)[table.margin :] for row in table.rows)
-    cells = (cell for row in rows for cell in row if not is_no_road(cell))
-    return Notation.of(cells, "," if table.delimiter == ";" else ".", small=False)
+    unusual[" "] = r"[,'’]|[0-9][^\S\t ][0-9]"
+    is_plain = not occurs(unusual.get(table.delimiter, r"[,'’]|[0-9][^\S\t][0-9]"))
+    last_row = split(table.rows[-1].line, table.delimiter)[table.margin :]
+    if is_plain and (any(map(_DECIMAL.fullmatch, last_row)) or not occurs(r"\.[0-9]{3}")):
+        return Notation(".", grouping=False), True
+    rows = (split(row.line, table.delimiter)[table.margin :] for row in table.rows)
+    cells = (cell for cell in chain.from_iterable(rows) if not is_no_road(cell))
+    notation = Notation.of(cells, table.delimiter)
+    return notation, is_plain and notation == Notation(".", False, notation.notices)

@@ -13,7 +13,5 @@ MAX_NESTING = 32  # JSON arrays and objects
 MAX_CONTAINERS = 1_000_000  # JSON arrays and objects in all, as each takes memory
 MAX_ENTRIES = 1_000_000  # in one JSON array or object
 MAX_FIELDS = 1_000  # keys in a VRPLIB file, or values in one node's row
+MAX_TEXT_LENGTH = 10_000  # characters in a name, an id or a stored notice
 MAX_STOPS = 100_000  # routes and stops in a solution
-
-IGNORED = "ignored, as not part of this problem: "
-"""How the notice begins that lists what a file asks for in vain, such as time windows."""

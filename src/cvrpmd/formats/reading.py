@@ -7,6 +7,7 @@ from cvrpmd.errors import InputError
 from cvrpmd.formats.options import DISTANCE_RULES, SYMMETRIZE_RULES
 from cvrpmd.instance import NodeId
 from cvrpmd.metric import Progress, unheard
+from cvrpmd.rationals import Number, exact
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Reading:
     progress: Progress = unheard
     admit: Callable[[int, int], None] | None = None
     closure: bool = True
+    load: Number | None = None
 
     def __post_init__(self) -> None:
         for name, rules in (("distances", DISTANCE_RULES), ("symmetrize", SYMMETRIZE_RULES)):
@@ -34,3 +36,10 @@ class Reading:
                 raise InputError(f"{name} must be one of {', '.join(rules)}, not {rule!r}")
         if self.depots is not None and not self.depots:
             raise InputError("depots is empty; name at least one, or pass None for the file's own")
+        if self.load is not None and self.capacity is not None:
+            raise InputError(
+                "give --capacity K for K clients to a tour, or --load Q for what a vehicle "
+                "carries, but not both"
+            )
+        if self.load is not None and exact(self.load, "the load") <= 0:
+            raise InputError(f"the load must be positive, not {self.load}")

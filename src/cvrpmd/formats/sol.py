@@ -2,6 +2,9 @@
 
 The format names no depots, and numbers nodes in a way that is clear only if the depots come
 first. We add the keys ``Depots`` and ``Numbering``, which other readers pass over.
+
+PyVRP prints a solution in the same way, but with ``C0`` for the first client and ``|`` for a
+return to the depot.
 """
 
 import re
@@ -12,11 +15,13 @@ from typing import NamedTuple
 from cvrpmd.formats.options import MAX_FIELDS, MAX_STOPS
 from cvrpmd.formats.text import Line, LineError, Text, quoted
 from cvrpmd.instance import Instance, Node
-from cvrpmd.solution import Solution, Tour
+from cvrpmd.solution import Solution, tours_along
 
 _FORMAT = "cvrpmd-solution 1"
 _ROUTE = re.compile(r"route[\s#]*+[0-9]*+\s*+:(.*)", re.IGNORECASE)
 _KEY = re.compile(r"([^\W\d][\w-]*+)\s*+[:=]?\s*+(?!#)(.*)")
+_RULE = re.compile(r"[-=]{3,}")
+_RELOAD = -1  # stands for | among a route's numbers
 
 
 class Numbers(NamedTuple):
@@ -32,11 +37,12 @@ class Listing:
 
     routes: list[Numbers] = field(default_factory=list)
     keys: dict[str, Line] = field(default_factory=dict)
+    is_printed: bool = False  # by PyVRP
 
     @property
     def cost(self) -> Fraction | None:
         """The cost that the file states."""
-        line = self.keys.get("cost")
+        line = self.keys.get("cost") or self.keys.get("objective")
         return line.rational(line.text, "the cost") if line else None
 
     def solution(self, instance: Instance) -> Solution:
@@ -61,9 +67,11 @@ def dumps(instance: Instance, solution: Solution, cost: int | float | str) -> st
 def parse(text: Text) -> Listing:
     """Split the file into routes and keys, which needs no instance."""
     listing, stops = Listing(), 0
-    for line in text.lines():
+    for count, line in enumerate(text.lines(), 1):
         if route := _ROUTE.match(line.text):
-            listing.routes.append(_numbers(Line(line.number, route[1])))
+            plain, marks = re.subn(r"\bC(?=[0-9])", "", route[1], count=MAX_STOPS + 1)
+            listing.is_printed |= marks > 0
+            listing.routes.append(_numbers(Line(line.number, plain)))
             stops += 1 + len(listing.routes[-1].values)
         elif (pair := _KEY.match(line.text)) and pair[1].lower() != "route":
             key = pair[1].lower()
@@ -72,9 +80,9 @@ def parse(text: Text) -> Listing:
                     f"{pair[1]} is repeated from line {listing.keys[key].number}; keep one"
                 )
             listing.keys[key] = Line(line.number, pair[2])
-        else:
+        elif not _RULE.fullmatch(line.text):
             raise line.error(f"expected 'Route #1: ...' or 'Cost ...', not {quoted(line.text)}")
-        if stops > MAX_STOPS or len(listing.keys) > MAX_FIELDS:
+        if stops > MAX_STOPS or count - len(listing.routes) > MAX_FIELDS:
             raise line.error(
                 f"the limit is {MAX_STOPS} routes and stops, and {MAX_FIELDS} keys"
                 "; list each client once"
@@ -94,19 +102,23 @@ def parse(text: Text) -> Listing:
 def _solution(instance: Instance, listing: Listing) -> Solution:
     name = _numbering(instance, listing)
     node_of = _numberings(instance)[name]
+    stop_of = dict(enumerate(instance.clients)) if listing.is_printed else node_of
 
-    def nodes(numbers: Numbers) -> list[Node]:
+    def nodes(numbers: Numbers, known: dict[int, Node]) -> list[Node]:
         for value in numbers.values:
-            if value not in node_of:
+            if value not in known and known is not node_of and listing.is_printed:
+                last = len(instance.clients) - 1
+                raise numbers.line.error(f"there is no client C{value}; they are C0 to C{last}")
+            if value not in known:
                 hint = "" if name == "ids" else "; if these are ids, add the line 'Numbering: ids'"
                 raise numbers.line.error(
                     f"there is no node {value} in the numbering by {name}{hint}"
                 )
-        return [node_of[value] for value in numbers.values]
+        return [known[value] for value in numbers.values]
 
     depots: list[Node] | None = None
     if line := listing.keys.get("depots"):
-        depots = nodes(_numbers(line))
+        depots = nodes(_numbers(line), node_of)
         if len(depots) != len(listing.routes):
             raise line.error(
                 f"there are {len(depots)} depots for {len(listing.routes)} routes"
@@ -114,12 +126,13 @@ def _solution(instance: Instance, listing: Listing) -> Solution:
             )
     elif len(only := set(instance.vehicle_depots or instance.depots)) == 1:
         depots = [*only] * len(listing.routes)
-    elif len(instance.vehicle_depots) == len(listing.routes):  # PyVRP: a line for each vehicle
-        depots = list(instance.vehicle_depots)
+    elif len(instance.vehicle_depots) == len(listing.routes) and not listing.is_printed:
+        depots = list(instance.vehicle_depots)  # PyVRP's files have a line for each vehicle
 
     tours = []
+    known_stops = {**stop_of, _RELOAD: _RELOAD}
     for index, route in enumerate(listing.routes):
-        depot, clients = _without_ends(instance, nodes(route))
+        depot, clients = _without_ends(instance, nodes(route, known_stops))
         if not clients:
             continue
         if depot is None:
@@ -133,8 +146,9 @@ def _solution(instance: Instance, listing: Listing) -> Solution:
             raise route.line.error(
                 "the route's own depot is not the one listed under Depots; correct either"
             )
-        tours.append(Tour.through(instance, depot, clients))
-    return Solution(tuple(tours))
+        tours += tours_along(instance, depot, (depot if v == _RELOAD else v for v in clients))
+    mark = "C" if listing.is_printed else ""
+    return Solution(tuple(tours), {node: f"{mark}{value}" for value, node in stop_of.items()})
 
 
 def _numbers(line: Line) -> Numbers:
@@ -143,7 +157,7 @@ def _numbers(line: Line) -> Numbers:
         raise line.error(
             f"the line has more than the limit of {MAX_STOPS} nodes; list each client once"
         )
-    return Numbers(line, [line.whole(word, "a node") for word in words])
+    return Numbers(line, [_RELOAD if word == "|" else line.whole(word, "a node") for word in words])
 
 
 def _without_ends(instance: Instance, stops: list[Node]) -> tuple[Node | None, list[Node]]:
@@ -178,14 +192,21 @@ def _numbering(instance: Instance, listing: Listing) -> str:
                 f"Numbering is {quoted(line.text)}, not one of {', '.join(numberings)}"
             )
         return line.text.lower()
-    if _depots_lead(instance):
+    if _depots_lead(instance) or listing.is_printed:
         return "positions"
     readings: dict[tuple[Node, ...], str] = {}
+    reloading: dict[tuple[Node, ...], str] = {}
     for name, node_of in numberings.items():
-        routes = [[node_of.get(value, -1) for value in route.values] for route in listing.routes]
+        routes = [
+            [node_of.get(value, -1) for value in route.values if value != _RELOAD]
+            for route in listing.routes
+        ]
         served = tuple(node for route in routes for node in _without_ends(instance, route)[1])
         if set(served) <= set(instance.clients):
             readings.setdefault(served, name)
+        elif set(served).difference(instance.depots) == set(instance.clients):
+            reloading.setdefault(served, name)
+    readings = readings or reloading
     if len(readings) != 1:
         raise listing.routes[0].line.error(
             f"{'more than one' if readings else 'no'} numbering makes every stop a client: add "

@@ -1,7 +1,6 @@
 """Solomon's format: a name, the fleet, then a row ``i x y q e l d`` a node, the depot first."""
 
 import re
-from itertools import islice
 
 from cvrpmd.formats.draft import Draft, note_id
 from cvrpmd.formats.text import Line, Text
@@ -9,12 +8,22 @@ from cvrpmd.formats.text import Line, Text
 _FLEET = re.compile(r"vehicles?\b", re.IGNORECASE)
 _COLUMNS = re.compile(r"cust\w*\W*no\b.*demand.*ready(?!.*\b(depot|type)\b)", re.IGNORECASE)
 _NUMBER = re.compile(r"(?<![^\s:])[-+]?[0-9]\S*")
-_MAX_HEAD_LINES = 20
 
 
 def recognises(text: Text) -> bool:
     """Whether the file's head has the fleet, and then the customers' column headings."""
     return _head(text) is not None
+
+
+def refuse_pickups(text: Text) -> None:
+    """Refuse Li and Lim's variant: a row of 3 numbers, then rows of 9 that count from 0."""
+    rows = [line.text.split(maxsplit=10) for line in text.head[:4]]
+    is_variant = [len(row) for row in rows] == [3, 9, 9, 9] and rows[0][0].isdigit()
+    if is_variant and [row[0] for row in rows[1:]] == ["0", "1", "2"]:
+        raise text.head[0].error(
+            "this is Li and Lim's format, for pickups and deliveries between pairs of nodes; "
+            "those are not supported, as every load here comes from a depot"
+        )
 
 
 def parse(text: Text) -> Draft:
@@ -55,7 +64,7 @@ def parse(text: Text) -> Draft:
 
 def _head(text: Text) -> tuple[list[Line], list[Line], Line] | None:
     """The lines above the fleet, the fleet's, and the column headings."""
-    lines = list(islice(text.lines(), _MAX_HEAD_LINES))
+    lines = text.head
     end = next((at for at, line in enumerate(lines) if _COLUMNS.match(line.text[:200])), 0)
     starts = [at for at, line in enumerate(lines[:end]) if _FLEET.match(line.text)]
     return (lines[: starts[-1]], lines[starts[-1] : end], lines[end]) if starts else None

@@ -11,7 +11,7 @@ from cvrpmd.formats.atomic import write_atomically
 from cvrpmd.formats.jsontext import Field
 from cvrpmd.formats.text import FilePath, Text, opened, quoted
 from cvrpmd.instance import Instance, Node
-from cvrpmd.solution import Solution, Tour
+from cvrpmd.solution import Solution, Tour, tours_along
 
 FORMAT, VERSION = "cvrpmd-solution", 1
 
@@ -94,12 +94,14 @@ class _Document:
                 )
             return position[field.node_id()]
 
-        return Solution(
-            tuple(
-                Tour.through(instance, node(tour["depot"]), map(node, tour["clients"].entries()))
-                for tour in self.root["tours"].entries()
-            )
-        )
+        tours = []
+        for route in self.root["tours"].entries():
+            depot, stops = node(route["depot"]), list(map(node, route["clients"].entries()))
+            if depot in stops and depot in instance.depots:
+                tours += tours_along(instance, depot, stops)
+            else:
+                tours.append(Tour.through(instance, depot, stops))
+        return Solution(tuple(tours))
 
 
 def _written(cost: Fraction) -> int | float | str:

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -26,7 +28,8 @@ _BYTE_ORDER_MARKS = (
 )
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"\xd0\xcf\x11\xe0")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
-_FILLED_LINE = re.compile(r"\S.*")
+_HEAD_LINES = 20
+_NEXT_LINE = re.compile(r"\s*+(?:#.*+\s*+)*+(.*)")
 
 
 def printable(text: object) -> str:
@@ -35,6 +38,8 @@ def printable(text: object) -> str:
     >>> print(printable("Köln\x1b[2J\n"))
     Köln\x1b[2J\n
     """
+    if str(text).isprintable():
+        return str(text)
     return "".join(
         char if char.isprintable() or unicodedata.category(char) == "Zs" else ascii(char)[1:-1]
         for char in str(text)
@@ -120,11 +125,16 @@ class Text:
     def lines(self) -> Iterator[Line]:
         """The lines that are neither blank nor ``#`` comments, one at a time."""
         number, position = self.first, 0
-        for match in _FILLED_LINE.finditer(self.content):
-            number += self.content.count("\n", position, match.start())
+        for match in _NEXT_LINE.finditer(self.content):
+            number += self.content.count("\n", position, match.start(1))
             position = match.end()
-            if not match[0].startswith("#"):
-                yield Line(number, match[0].rstrip())
+            if match[1]:
+                yield Line(number, match[1].rstrip())
+
+    @cached_property
+    def head(self) -> list[Line]:
+        """The first few of those lines, by which a format is recognised."""
+        return list(islice(self.lines(), _HEAD_LINES))
 
 
 @contextmanager

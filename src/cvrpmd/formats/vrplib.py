@@ -39,7 +39,7 @@ _TYPES: dict[str, tuple[Norm, str, int]] = {
 }
 _KEYS = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "NODE_COORD_TYPE"),
-    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE", "SCALE"),
 }
 _NODE_SECTIONS = ("NODE_COORD_SECTION", "DEMAND_SECTION", "DISPLAY_DATA_SECTION")
 _SECTIONS = {*_NODE_SECTIONS, "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", "CAPACITY_SECTION"}
@@ -55,13 +55,12 @@ _IGNORED = {
 }
 _PROBLEMS = {"CVRP", "VRP", "MDVRP", "MDCVRP", "CVRPMD", "CVRP-MD", "TSP"}
 _SIXTY_MINUTES = Fraction(60, 100)  # as DDD.MM would write 60 minutes
-_MARGIN = r"^[^\S\n]*+"
 _KEYWORD = re.compile(
-    rf"{_MARGIN}(?!(?:nan|inf|infinity|null|none)(?!\S)(?![^\S\n]*[:=]))([a-z]\w*+)(.*)",
+    r"^[^\S\n]*+(?!(?:nan|inf|infinity|null|none)(?!\S)(?![^\S\n]*[:=]))([a-z]\w*+)(.*)",
     re.I | re.M,
 )
 _SIGNATURE = re.compile(
-    rf"{_MARGIN}((DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+[:=]|({'|'.join(_SECTIONS)})\b)", re.I | re.M
+    rf"^[^\S\n]*+((DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+[:=]|({'|'.join(_SECTIONS)})\b)", re.I | re.M
 )
 
 
@@ -76,7 +75,9 @@ class _Parts:
 
 def recognises(text: Text) -> bool:
     """Whether some line starts with a keyword that only this format has."""
-    return bool(_SIGNATURE.search(text.content))
+    upper = text.content.upper()  # far quicker to search than each line's start
+    has_word = any(word in upper for word in ("DIMENSION", "EDGE_WEIGHT_TYPE", "_SECTION"))
+    return has_word and bool(_SIGNATURE.search(text.content))
 
 
 def parse(text: Text, reading: Reading) -> Draft:
@@ -104,10 +105,11 @@ def parse(text: Text, reading: Reading) -> Draft:
     if "NAME" in parts.heads:
         draft.name = parts.heads["NAME"].text
     if "DEMAND_SECTION" in rows:
-        draft.demands = [r.amount(_values(r, 1)[0], "the demand") for r in rows["DEMAND_SECTION"]]
-    loads = [parts.heads["CAPACITY"]] if "CAPACITY" in parts.heads else []
-    loads += [Line(row.number, _values(row, 1)[0]) for row in _fleet(parts, "CAPACITY_SECTION")]
-    draft.loads = [line.amount(line.text, "the capacity") for line in loads]
+        draft.demands = [_load(row, row.words()[1:], "demand") for row in rows["DEMAND_SECTION"]]
+    if capacity := parts.heads.get("CAPACITY"):
+        draft.loads = [_load(capacity, capacity.words(), "capacity")]
+    fleet = _fleet(parts, "CAPACITY_SECTION")
+    draft.loads = [*draft.loads, *(_load(row, row.words()[1:], "capacity") for row in fleet)]
     for row in _fleet(parts, "VEHICLES_DEPOT_SECTION"):
         depot = row.whole(_values(row, 1)[0], "a vehicle's depot")
         if depot not in depots:
@@ -116,6 +118,7 @@ def parse(text: Text, reading: Reading) -> Draft:
             )
         draft.vehicle_depots.append(position[depot])
     _read_distances(draft, parts, rows, reading)
+    _read_factor(draft, parts, reading.distances)
     _note_ignored(draft, parts)
     return draft
 
@@ -186,6 +189,17 @@ def _values(row: Line, count: int) -> list[str]:
     if len(values) != count:
         raise row.error(f"expected an id and {count} value(s), not {quoted(row.text)}")
     return values
+
+
+def _load(line: Line, words: list[str], what: str) -> Fraction:
+    """A demand or a capacity, of which there must be one kind."""
+    if len(words) > 1 and all(word[0].isdigit() for word in words):
+        raise line.error(
+            f"the {what} has {len(words)} values, {quoted(' '.join(words))}: a second kind of "
+            "load, such as volume beside weight, is not supported; keep one kind in CAPACITY and "
+            "in DEMAND_SECTION"
+        )
+    return line.amount(" ".join(words), f"the {what}")
 
 
 def _depots(parts: _Parts) -> dict[int, Line]:
@@ -280,11 +294,32 @@ def _read_distances(
             "decimal degrees; for those, use a CSV file with the columns lat and lon"
         )
     decimals = any(value.denominator > 1 for point in draft.points for value in point)
-    if decimals and not rule and draft.rule != "exact" and name.endswith("D"):
+    is_rounded = not rule and draft.rule != "exact" and "SCALE" not in parts.heads
+    if decimals and is_rounded and name.endswith("D"):
         draft.notices.append(
             f"the coordinates have decimals, but {name} rounds distances to whole numbers; "
             "--distances exact does not"
         )
+
+
+def _read_factor(draft: Draft, parts: _Parts, rule: str | None) -> None:
+    """LKH multiplies distances by ``SCALE`` before it rounds them. Another rule replaces both."""
+    line = parts.heads.get("SCALE")
+    factor = line.amount(line.text, "SCALE") if line else Fraction(1)
+    if line and not factor:
+        raise line.error("SCALE must be positive; write 1, or remove it")
+    is_own_rule = draft.matrix is None and rule in (None, draft.rule)
+    if is_own_rule:
+        draft.factor = Fraction(1)
+    if not line or factor == 1:
+        return
+    if draft.matrix or draft.norm in ("geo", "xray1", "xray2"):
+        draft.ignored.append("SCALE")
+    elif is_own_rule:
+        draft.factor = factor
+        draft.notices.append(f"SCALE multiplies every distance, and so every cost, by {line.text}")
+    else:
+        draft.notices.append("--distances replaces SCALE too: costs are in the coordinates' unit")
 
 
 def _points(rows: list[Line], axes: int) -> list[Point]:

@@ -1,6 +1,7 @@
 """The answer: it is feasible, it is what the stages made, and its bound is proven."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from cvrpmd.claims.evidence import Evidence
@@ -47,9 +48,20 @@ def is_feasible(instance: Instance, solution: Solution, name: str) -> Checks:
     """The tours are round trips within the capacity that serve each client once."""
     yield from are_round_trips(instance, solution.tours)
     served = (client for tour in solution.tours for client in tour.clients)
-    yield from just_these(instance, served, instance.clients, f"the {name} tours")
+    for check in just_these(instance, served, instance.clients, f"the {name} tours"):
+        yield check if check.holds else _as_in_file(check, instance, solution)
     for number, tour in enumerate(solution.tours, 1):
         yield fits(instance, tour, f"{name} tour {number}")
+
+
+def _as_in_file(check: Inequality, instance: Instance, solution: Solution) -> Inequality:
+    """A failure that names clients by id, and also as a file of tours numbers them."""
+    names = solution.in_file or {}
+    nodes = [node for node in sorted(check.nodes)[:5] if node in names]
+    if all(names[node] == str(instance.ids[node]) for node in nodes):
+        return check
+    pairs = ", ".join(f"id {instance.ids[node]} is {names[node]}" for node in nodes)
+    return replace(check, where=f"{check.where} (in the file of tours, {pairs})")
 
 
 @claim("tours.feasible", "§1", "Tours within the capacity serve each client once", gate=True)
