@@ -385,7 +385,9 @@ def confirmations(run: dict[str, Any]) -> Iterator[str]:
     # A solution has at most two legs for each client, and rounding added under a unit to each.
     allowance = 2 * len(instance.clients) * instance.rounded_up
     lower = max(bound - allowance, Fraction(0)) / instance.scale
-    yield f"the optimum is at least {decimal(lower, ROUND_FLOOR)}, by {proof}"
+    notes = map(str, run["instance"].get("notices", []))
+    limits = [f"; {note!a}" for note in notes if re.search("not part of|another problem", note)]
+    yield f"the optimum is at least {decimal(lower, ROUND_FLOOR)}, by {proof}{''.join(limits)}"
 
 
 def main(arguments: list[str]) -> int:

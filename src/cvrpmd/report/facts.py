@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TypeAlias
 
+from cvrpmd import ignored
 from cvrpmd.algorithms.catalogue import algorithm_of
 from cvrpmd.claims.evidence import Evidence
-from cvrpmd.formats.options import IGNORED
 from cvrpmd.instance import Instance
 from cvrpmd.report import measures
 from cvrpmd.report.numbers import certain, percent, short
@@ -40,10 +40,16 @@ def facts(verdict: Verdict, *, brief: bool = False) -> Rows:
 
 
 def unmet(instance: Instance) -> Rows:
-    """What the file asks for that no tours here are held to."""
-    for notice in instance.notices:
-        if notice.startswith(IGNORED):
-            yield "not held to", notice.removeprefix(IGNORED)
+    """What the source asks for in vain, and why the figures may be for another problem."""
+    if rules := ignored.restrictions(instance.notices):
+        yield "not held to", ", ".join(rules)
+    if instance.another_problem:
+        yield "caution", instance.another_problem
+
+
+def whose(instance: Instance) -> str:
+    """What follows a bound or an optimum that need not hold for the source's own problem."""
+    return " (for another problem)" if instance.another_problem else ""
 
 
 def describe_algorithm(run: Run) -> str:
@@ -102,22 +108,23 @@ def _costs(verdict: Verdict, brief: bool) -> Rows:
 def _bounds(verdict: Verdict) -> Rows:
     run, instance = verdict.run, verdict.run.instance
     cost, bound = measures.cost(verdict), measures.lower_bound(verdict)
+    other = whose(instance)
     if bound is not None:
         digits = max(7, len(str(int(bound))))
-        yield "lower bound", f"{short(bound, digits, 'down')}, {_bound_source(verdict)}"
+        yield "lower bound", f"{short(bound, digits, 'down')}{other}, {_bound_source(verdict)}"
     if (gap := measures.gap(cost, bound)) is not None:
-        yield "gap", f"{percent(gap)} above the lower bound"
+        yield "gap", f"{percent(gap)} above the lower bound{other}"
     if (given := measures.given_cost(verdict)) is not None:
         given_gap = measures.gap(given, bound)
-        above = "" if given_gap is None else f", {percent(given_gap)} above the lower bound"
+        above = "" if given_gap is None else f", {percent(given_gap)} above the lower bound{other}"
         yield "given tours", f"feasible, cost {cost_text(instance, run.solutions[GIVEN])}{above}"
     if (optimum := measures.optimum(verdict)) is not None:
         if instance.stated is None:
-            yield "optimum", _in_metric(instance, optimum)
+            yield "optimum", _in_metric(instance, optimum) + other
         else:
             yield (
                 "closure opt",
-                f"{_in_metric(instance, optimum)}: the optimum in shortest-path distances",
+                f"{_in_metric(instance, optimum)}{other}: the optimum in shortest-path distances",
             )
 
 
@@ -132,7 +139,7 @@ def _ratios(verdict: Verdict) -> Rows:
         yield "certified", f"{cost} ≤ {short(own, 5, 'up')} × the lower bound, on this instance"
     if proved := measures.guarantee(verdict):
         bounded = f"E[{cost}]" if proved.in_expectation else cost
-        claim = f"{bounded} ≤ {short(proved.factor, 5, 'up')} × {optimum}"
+        claim = f"{bounded} ≤ {short(proved.factor, 5, 'up')} × {optimum}{whose(run.instance)}"
         yield "guarantee", f"{claim}, {proved.grounds}{NOT_REVIEWED * measures.is_ours(run)}"
     if run.ratio is not None:
         yield "you claim", f"{cost} ≤ {short(run.ratio, 9, 'up')} × {optimum}, which is not proved"

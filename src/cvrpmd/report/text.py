@@ -33,6 +33,12 @@ def facts_text(rows: Iterable[tuple[str, str]]) -> str:
     return "\n".join(wrap(f"{label:<13}{value}", " " * 13) for label, value in rows)
 
 
+def notices_text(instance: Instance) -> str:
+    """The instance's notices as a block that can stand before a report, or nothing."""
+    notes = [wrap(f"note: {notice}", " " * 6) for notice in instance.notices]
+    return "\n".join(notes) + "\n\n" if notes else ""
+
+
 def describe(instance: Instance) -> str:
     """The name and size of an instance."""
     size = f"{count(len(instance.clients), 'client')}, {count(len(instance.depots), 'depot')}"
@@ -40,7 +46,7 @@ def describe(instance: Instance) -> str:
     if instance.demands is not None:
         capacity = amount_text(Fraction(instance.capacity, instance.demand_scale))
         load = f"unequal demands, capacity {capacity}"
-    return f"{instance.name}{': ' * bool(instance.name)}{size}, {load}"
+    return f"{instance.name[:200]}{': ' * bool(instance.name)}{size}, {load}"
 
 
 def describe_constants(constants: Constants) -> str:
