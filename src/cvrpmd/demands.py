@@ -52,7 +52,7 @@ def depot_notices(
 ) -> list[str]:
     """A depot's demand may show that the list is out of step with the nodes."""
     given = {ids[depot]: demands[depot] for depot in depots}
-    loaded = [str(name) for name, demand in given.items() if demand and exact(demand, "a demand")]
+    loaded = [repr(name) for name, demand in given.items() if demand and exact(demand, "a demand")]
     return [f"a depot has a demand, which is ignored: {listed(loaded)}"] if loaded else []
 
 

@@ -140,8 +140,8 @@ class GivenDistances:
             known = ~(self.no_road[tail] | self.no_road[head])
             if (self.values[tail] != self.values[head])[known].any():
                 notice = (
-                    f"the distance from {self.ids[tail]} to {self.ids[head]} is 0, though they are "
-                    "not at one place; 0 is a free road, so write inf where there is none"
+                    f"the distance from {self.ids[tail]!r} to {self.ids[head]!r} is 0, though they "
+                    "are not at one place; 0 is a free road, so write inf where there is none"
                 )
                 return replace(self, notices=(*self.notices, notice))
         return self

@@ -14,8 +14,8 @@ _HEADINGS = {
     "type": "type kind role nodetype",
     "demand": "demand",
     "capacity": "capacity",
-    "from": "from fromid fromnode source sourceid src origin originid start tail node1 i u",
-    "to": "to toid tonode target targetid dst dest destination destinationid end head node2 j v",
+    "from": "from fromid fromnode source src origin originid start tail node1 i u von",
+    "to": "to toid tonode target dst dest destination destinationid end head node2 j v nach",
     "distance": "distance dist length cost km distancekm distancem miles meters metres",
 }
 _MEANINGS = {name: meaning for meaning, names in _HEADINGS.items() for name in names.split()}

@@ -29,6 +29,7 @@ _KINDS: dict[Kind, re.Pattern[str]] = {
         r"|unnamed0|customer|address|street|city|town|zip(code)?|post(al)?code|state|country|phone"
         r"|email|contact|notes?|comments?|remarks?|description|title|author|url|colou?r|units?"
         r"|bestknown|optimum|x|y|z|pos|lat(itude)?|lo?ng?|longitude|depot"
+        r"|theunnamedcolumn[0-9]+|(travel)?times?|durations?"
     ),
     "restricts": re.compile(
         r"thefleetsize|(n|num|numberof|max)?(vehicles|trucks)|salesmen|durationlimits"

@@ -298,7 +298,7 @@ class Instance:
         loads = whole_loads(placed.values, capacity, self.depots, self.ids, notices)
         if self.reordered and (given.names is None or placed.values is given.values):
             notices.append(
-                f"the demands go to the nodes in the graph's order, {listed(map(str, self.ids))}, "
+                f"the demands go to the nodes in the graph's order, {listed(map(repr, self.ids))}, "
                 "not in that of depots= and clients=; to be sure, pass a dict from node to demand"
             )
         return replace(self, notices=tuple(dict.fromkeys(notices)), **loads._asdict())
@@ -411,7 +411,7 @@ def _nodes(
         used, other = ("ids", "positions") if by_id else ("positions", "ids")
         notice = (
             f"depots= is read as {used}, which gives the id(s) "
-            f"{listed(str(names[root]) for root in roots)}; as {other} it would give other nodes"
+            f"{listed(repr(names[root]) for root in roots)}; as {other} it would give other nodes"
         )
         given = given._replace(notices=(*given.notices, notice))
     return given, names, roots

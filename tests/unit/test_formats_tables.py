@@ -47,7 +47,8 @@ def test_equal_demands_are_not_dropped_in_silence_unless_they_are_1(read):
         ("id,name,x,y\nyard,Our yard,0,0", "column 'name'"),
         ("id,lat,lon,z\nyard,0,0,9", "column 'z'"),
         ("id,x,y,depot,type\nyard,0,0,1,big", "column 'type'"),
-        (STOPS + "Total,9,21,0,12", "'Total' is read as a node"),
+        (STOPS + "Total,9,20,0,12", "'Total' is read as a node"),
+        ("from,to,km\nyard,mill,5\nMill,yard,5", "alike but for case: 'mill' and 'Mill'"),
         (STOPS.replace("mill", "# mill"), "not as a comment: '# mill'"),
         (ROADS + "#old,7,7,7", "line 5, '#old,7,7,7'"),
         ("from,to,km,toll\nyard,mill,5,2", "column 'toll'"),
@@ -63,6 +64,7 @@ def test_a_part_that_is_not_used_or_may_be_misread_is_named(read, text, named):
     "text",
     [
         "9999\n50,9999\n60,40,9999",
+        "9999.0\n50,9999\n60,40,9999",
         "500 50 60\n500 40\n500",
         "3\n70\n50 70\n60 40 70",
         "0,50,60\n0,0,40\n0,0,0",
@@ -90,6 +92,10 @@ def test_the_layouts_that_people_have(read, text):
     instance = read(text, capacity=3, depots=[0])
     lengths = [instance.stated_length(*pair) for pair in ((0, 1), (0, 2), (1, 2))]
     assert (instance.ids, lengths) == ((0, 1, 2), [50, 60, 40])
+
+
+def test_a_diagonal_with_a_slip_does_not_add_a_node_in_silence(read):
+    assert "though mostly 0" in read("0\n5,0\n6,4,1", capacity=3, depots=[0]).notices[0]
 
 
 def test_a_label_may_start_with_a_hash(read):
@@ -124,6 +130,11 @@ def test_three_decimals_are_read_as_such_once_any_number_shows_it(read):
         (ROADS.split("\n", 1)[1] + "Total,110,90,100", "line 4: .* remove the row 'Total'"),
         (ROADS.replace("\n", ",ok\n").replace("ok", "Remarks", 1), "the column 'Remarks'"),
         ("0,5,5,ok\n5,0,4,ok\n5,4,0,ok", "remove the column that holds 'ok'"),
+        (STOPS + "Total,9,21,1,12", "line 6: the row 'Total' sums up the others"),
+        (",0,b,Sum\n0,0,5,5\nb,5,0,5\nSum,5,5,", "line 4: the row and column 'Sum' sum up"),
+        ("0 5 6 5 0 4 6 4 0", "all the numbers stand on one line"),
+        (STOPS.replace(",4\n", ",-4\n"), "line 3: .* pickups are not supported"),
+        ('{"distances": [0, true, true, 0]}', "not true or false"),
         (STOPS + "Total,,,,12", "line 6: the row 'Total,,,,12' has no coordinates"),
         (PAIRS + "0,1,51", "line 5: the pair 0, 1 is repeated from line 2"),
         (PAIRS + "1,0,50", "line 3: .* from 2 to 0 is no road, but 60"),

@@ -62,11 +62,15 @@ def dumps(instance: Instance) -> str:
 def parse(text: Text, progress: Progress) -> Draft:
     """Read the file. ``distances`` win over ``coordinates``, which then serve for drawing."""
     root = Field(jsontext.load(text), text)
+    if isinstance(root.value, list):
+        raise root.error('is a bare list; write {"distances": [...]} or {"coordinates": [...]}')
     root.check_version(FORMAT, VERSION)
     if "tours" in root:
         raise InputError("this is a solution, not an instance; give the instance's file first")
     if "distances" not in root and "coordinates" not in root:
-        raise root.error('has neither "coordinates" nor "distances"; add one of them')
+        raise root.error(
+            'has neither "coordinates" nor "distances"; put the nodes under one of them'
+        )
     layout = _other_layout(root["distances"]) if "distances" in root else None
     ids = _node_ids(root, layout)
     size = len(ids)
@@ -109,7 +113,10 @@ def _other_layout(matrix: Field) -> Labelled | None:
     """The rows, if they are not lists: one flat list, objects by id, or from, to and distance."""
     if isinstance(matrix.value, dict) or not any(type(row) is list for row in matrix.typed(list)):
         with _blamed(matrix):
-            return containers.matrix_of(matrix.value)
+            rows = containers.matrix_of(matrix.value)
+        if any(isinstance(value, bool) for row in rows.values for value in row):
+            raise matrix.error("must hold numbers, not true or false")
+        return rows
     return None
 
 
@@ -124,7 +131,8 @@ def _blamed(field: Field) -> Iterator[None]:
 def _node_ids(root: Field, layout: Labelled | None) -> list[NodeId]:
     """The listed ids; else the keys of the distances or coordinates; else the positions from 0."""
     nodes = root["distances" if "distances" in root else "coordinates"]
-    rows = layout or containers.opened(nodes.value, "the coordinates")
+    labels = list(nodes.value) if isinstance(nodes.value, dict) else None
+    rows = layout or Labelled(labels or nodes.typed(list), labels)
     size, keys = len(rows.values), [node_id(str(key)) for key in rows.labels or ()]
     if not 1 <= size <= MAX_NODES:
         raise nodes.error(f"has {size} nodes; there must be from 1 to the limit of {MAX_NODES}")

@@ -135,7 +135,10 @@ def _holds_distances(cells: Sequence[str]) -> bool:
 def _rows_of_numbers(sample: Sequence[Line], delimiter: str) -> tuple[int, int]:
     """How many lines the delimiter cuts into distances after the first cell, wholly and mostly."""
     wholly = mostly = 0
+    has_tabs = any("\t" in line.text for line in sample)
     for line in sample:
+        if delimiter == " " and has_tabs and _NUMERIC.fullmatch(line.text.strip()[:20]):
+            continue  # its spaces set off thousands
         if delimiter == "," and re.search("[0-9][\t;|][0-9]", line.text):
             continue  # its commas are decimal marks
         with suppress(LineError):
@@ -254,10 +257,13 @@ def _layout(
     if is_indented and set(widths) == {count + 1}:  # the last row has nothing, and was passed over
         return table("upper", count + 1)
     if len(set(widths)) == 1 and widths[0] == count - 1 > 1 and margin and rows[-1].room <= count:
-        raise rows[-1].line.error(
+        odd = next((row for row in rows if not _holds_distances(row.head)), rows[-1])
+        raise odd.line.error(
             f"there are {count} rows of {count - 1} distances; remove the row "
-            f"{quoted(rows[-1].head[0])} if it is no node, or else add the missing column"
+            f"{quoted(odd.head[0] or odd.line.text)} if it is no node, or add the missing column"
         )
+    if count == 1 and widths[0] > 3:
+        raise rows[0].line.error(f"all the numbers stand on one line; {_SHAPES}")
     for row in rows:
         if not row.width - margin <= count <= row.room - margin:
             is_text = not _is_entry(row.last)
@@ -281,7 +287,8 @@ def _has_labels(rows: list[_Row], header: _Row | None, size: int | None) -> bool
         return True
     # As distances, 0, 1, 2 and so on from the first node would keep all the others short.
     longest = max((int(cell) for row in rows for cell in row.head if _is_short(cell)), default=0)
-    is_doubtful = size is None and max(row.width for row in rows) == len(rows) > 2
+    is_open = size is None and not (header and all(map(_is_whole, header.head)))
+    is_doubtful = is_open and max(row.width for row in rows) == len(rows) > 2
     if is_doubtful and _counts_up(firsts) and longest > 2 * len(rows):
         raise rows[0].line.error(
             "the first column counts up, and may be labels or distances; if it is labels, put a "
@@ -317,7 +324,10 @@ def _is_diagonal(ends: list[str], table: _Table, size: int | None, notices: list
     """Whether the cells along a triangle's long side are its diagonal: 0, no road or a marker."""
     if all(_ZERO.fullmatch(cell) or is_no_road(cell) for cell in ends):
         return True
-    if len(set(ends)) > 1 or len(ends) < 2:
+    remedy = "if it is the diagonal write 0, and else put a line with the number of nodes above"
+    if size is None and 2 * sum(bool(_ZERO.fullmatch(cell)) for cell in ends) > len(ends):
+        notices.append(f"the triangle's edge is read as distances, though mostly 0; {remedy}")
+    if len({re.sub(r"[.,]0{1,2}$", "", cell) for cell in ends}) > 1 or len(ends) < 2:
         return False
     if size is not None:
         return size == table.size
@@ -329,15 +339,14 @@ def _is_diagonal(ends: list[str], table: _Table, size: int | None, notices: list
         for cell in cells
         if _NUMERIC.fullmatch(cell) and cell[-1].isdigit()
     }
-    marker = lengths.pop(ends[0], 0)
-    others = max(lengths.values(), default=marker)
+    marker = lengths.get(ends[0], 0)
+    others = max(set(lengths.values()) - {marker}, default=marker)
     if marker <= others:
         return False
     as_diagonal = f"{quoted(ends[0])} along the triangle's edge"
     if _MARKER.fullmatch(str(marker)) or (marker > 2 * others and len(ends) > 2):
         notices.append(f"{as_diagonal} is read as its diagonal, so there are {len(ends)} nodes")
         return True
-    remedy = "if it is the diagonal write 0, and else put a line with the number of nodes above"
     if len(ends) > 2:
         raise line.error(f"{as_diagonal} may be its diagonal or distances; {remedy}")
     notices.append(f"{as_diagonal} is read as distances; {remedy}")
@@ -420,6 +429,11 @@ def _distances(table: _Table, ids: Sequence[NodeId], progress: Progress) -> Give
     def error(tail: int, head: int, cause: str) -> LineError:
         return table.rows[tail - skipped].line.error(cause)
 
+    if tables.is_sum(ids[-1]) and table.size > 2:
+        *others, last = matrix[:, :-1].astype(np.float64)
+        if np.allclose(last, sum(others)):
+            cause = f"the row and column {quoted(ids[-1])} sum up the others; remove them"
+            raise error(table.size - 1, 0, cause)
     for node in np.flatnonzero(without_marked_diagonal(matrix).diagonal()).tolist():
         wrong = f"the distance from {ids[node]} to itself is {float(matrix[node, node]):.15g}"
         raise error(node, node, f"{wrong}, not 0; {_SHAPES}")

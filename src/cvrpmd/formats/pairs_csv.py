@@ -11,7 +11,7 @@ from cvrpmd.formats.cells import Notation, node_id
 from cvrpmd.formats.draft import Draft, check_node_count
 from cvrpmd.formats.entries import Entries
 from cvrpmd.formats.table import Header
-from cvrpmd.formats.text import Line, LineError, Text
+from cvrpmd.formats.text import Line, LineError, Text, quoted
 from cvrpmd.given_distances import GivenDistances, is_no_road
 from cvrpmd.headings import meanings, pair_columns
 from cvrpmd.instance import NodeId
@@ -44,7 +44,9 @@ def parse(text: Text, header: Header) -> Draft:
     for line, cells in table.rows_below(text, header):
         tail, head, word = (cells[at] for at in columns)
         if not (tail and head):
-            raise line.error("a node is missing; give each row both from and to")
+            raise line.error(
+                f"the row {quoted(line.text)} lacks from or to; add it, or remove the row"
+            )
         pair = tuple(place.setdefault(node_id(cell), len(place)) for cell in (tail, head))
         check_node_count(len(place), line)
         if earlier := line_of[pair]:
@@ -74,7 +76,7 @@ def parse(text: Text, header: Header) -> Draft:
         [],
         matrix=lambda: given,
         ignored=header.unused(columns, filled),
-        notices=[*table.title_notices(header.titles), *notation.notices],
+        notices=[*table.title_notices(header.titles), *table.label_notices(ids), *notation.notices],
         no_depot=LineError("there is no depot: rows of from, to and distance name none"),
     )
 

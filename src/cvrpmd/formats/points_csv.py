@@ -57,10 +57,14 @@ def parse(text: Text, header: Header) -> Draft:
         columns.pop("name", None)
     places = (row.cells[axis] for row in rows for axis in axes)
     notation = Notation.of(places, header.delimiter, small=on_globe)
+    points = [_point(row, axes, notation) for row in rows]
+    sums = tuple(map(sum, zip(*points[:-1], strict=True)))
+    if ids and table.is_sum(ids[-1]) and len(points) > 2 and points[-1] == sums:
+        raise rows[-1].line.error(f"the row {quoted(ids[-1])} sums up the others; remove it")
     draft = Draft(
         ids or list(range(1, len(rows) + 1)),
         _depots(rows),
-        points=[_point(row, axes, notation) for row in rows],
+        points=points,
         norm="great-circle" if on_globe else "euclidean",
         no_depot=header.line.error("there is no depot: no row has 1 in a column 'depot'"),
         ignored=header.unused(columns.values(), filled),
@@ -77,13 +81,14 @@ def parse(text: Text, header: Header) -> Draft:
     if "demand" in columns:
         depots = set(draft.depots)
         draft.demands = [
-            _amount(row, "demand", notation)
+            row.line.demand(notation.plain(row.cells["demand"], row.line))
             if row.cells["demand"] or (depots and at not in depots)
             else Fraction()
             for at, row in enumerate(rows)
         ]
         draft.blank_demands = [at for at, row in enumerate(rows) if not row.cells["demand"]]
-    loads = (_amount(row, "capacity", notation) for row in rows if row.cells.get("capacity"))
+    given = [(line, cells["capacity"]) for line, cells in rows if cells.get("capacity")]
+    loads = (line.amount(notation.plain(cell, line), "the capacity") for line, cell in given)
     draft.loads = [load for load in loads if load]
     return draft
 
@@ -114,7 +119,9 @@ def _ids(rows: list[_Row]) -> list[NodeId] | None:
     for line, cells in rows:
         cell = cells["id" if "id" in cells else "name"]
         if not cell:
-            raise line.error("the id is missing; fill it in, or remove the column")
+            raise line.error(
+                f"the id is missing in the row {quoted(line.text)}; fill it in, or remove the row"
+            )
         note_id(seen, node_id(cell), line)
     return list(seen)
 
@@ -144,7 +151,3 @@ def _point(row: _Row, axes: list[str], notation: Notation) -> Point:
                 "; correct it, or call the columns x and y"
             )
     return point
-
-
-def _amount(row: _Row, column: str, notation: Notation) -> Fraction:
-    return row.line.amount(notation.plain(row.cells[column], row.line), f"the {column}")

@@ -46,7 +46,7 @@ def parse(text: Text) -> Draft:
     ids = sorted(seen)
     rows = [(seen[node], seen[node].words()) for node in ids]
     services = [line.amount(words[6], "the service time") for line, words in rows]
-    demands = [line.amount(words[3], "the demand") for line, words in rows]
+    demands = [line.demand(words[3]) for line, words in rows]
     numbers = [(line, word) for line in fleet for word in _NUMBER.findall(line.text)]
     if len(numbers) != 2:
         raise fleet[0].error("the fleet needs two numbers; write its size and then the capacity")

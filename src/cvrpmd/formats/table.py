@@ -2,8 +2,9 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from cvrpmd.formats.options import MAX_FIELDS, MAX_NUMBER_LENGTH
@@ -43,7 +44,7 @@ class Header(NamedTuple):
         return [
             f"column {quoted(self.headings[at])}"
             if self.headings[at]
-            else f"column {at + 1}, headed ''"
+            else f"the unnamed column {at + 1}"
             for at in sorted({*named, *filled}.difference(used))
         ]
 
@@ -133,13 +134,21 @@ def title_notices(titles: Iterable[Line]) -> list[str]:
     return [f"passed over as a title or a comment: {listed(named, 3)}"] if named else []
 
 
+def is_sum(label: object) -> bool:
+    """Whether a label is one that spreadsheets give to a row that sums up the others."""
+    return folded(label) in _SUMS
+
+
 def label_notices(labels: Sequence[object]) -> list[str]:
     """Notices about rows that were read as nodes, and whose labels suggest something else."""
     marked = [quoted(label) for label in labels if str(label).startswith("#")]
-    sums = [quoted(label) for label in chain(labels[:1], labels[-2:]) if folded(label) in _SUMS]
+    sums = [quoted(label) for label in labels if is_sum(label)]
     notices = []
     if 0 < len(marked) < len(labels):
         notices.append(f"read as a node, and not as a comment: {listed(marked, 3)}")
+    spellings = Counter(str(label).casefold() for label in labels)
+    if alike := [quoted(label) for label in labels if spellings[str(label).casefold()] > 1]:
+        notices.append(f"read as different nodes, though alike but for case: {listed(alike, 4)}")
     if sums:
         notices.append(f"{sums[-1]} is read as a node; remove it if it only sums up the others")
     return notices
@@ -159,6 +168,5 @@ def _swallows_rows(line: Line, cells: list[str], delimiter: str, width: int) -> 
         return False
     if "\n" in line.text:
         return any(cell.count(delimiter) >= width - 1 for cell in cells)
-    return bool(re.search(rf'(^|{re.escape(delimiter)}) *"[^"]*$', line.text)) and (
-        line.text.count('"') % 2 == 1
-    )
+    opens = re.search(rf'(^|{re.escape(delimiter)}) *"[^"]*$', line.text)
+    return bool(opens) and line.text.count('"') % 2 == 1

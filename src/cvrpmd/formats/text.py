@@ -103,6 +103,15 @@ class Line(NamedTuple):
             raise self.error(f"{what} must not be negative, but is {word}; write 0 or more")
         return value
 
+    def demand(self, word: str) -> Fraction:
+        """A client's demand."""
+        value = self.rational(word, "the demand")
+        if value < 0:
+            raise self.error(
+                f"the demand must not be negative, but is {word}; pickups are not supported"
+            )
+        return value
+
     def whole(self, word: str, what: str) -> int:
         """A whole number that may not be negative, such as a count or an id."""
         value = self.amount(word, what)

@@ -199,7 +199,8 @@ def _load(line: Line, words: list[str], what: str) -> Fraction:
             "load, such as volume beside weight, is not supported; keep one kind in CAPACITY and "
             "in DEMAND_SECTION"
         )
-    return line.amount(" ".join(words), f"the {what}")
+    word = " ".join(words)
+    return line.demand(word) if what == "demand" else line.amount(word, "the capacity")
 
 
 def _depots(parts: _Parts) -> dict[int, Line]:
