@@ -14,6 +14,7 @@ from frozendict import frozendict
 
 from cvrpmd.algorithms.catalogue import ALGORITHMS, default_for
 from cvrpmd.algorithms.pipeline import complete
+from cvrpmd.claims.common.reference import with_cautions_of
 from cvrpmd.claims.facts.optimum_bounds import NO_OPTIMUM
 from cvrpmd.constants import PAPER, Constants
 from cvrpmd.errors import InputError, StageError, UndecidedError
@@ -25,6 +26,7 @@ from cvrpmd.rationals import Number
 from cvrpmd.report import measures
 from cvrpmd.report.document import verdict_document
 from cvrpmd.report.terminal import failure_text, verdict_text
+from cvrpmd.report.text import notices_text
 from cvrpmd.run import GIVEN, Run
 from cvrpmd.running.functions import OURS, Stages
 from cvrpmd.running.guard import DEFAULT_TIME_LIMIT, Guard, patience_for
@@ -67,7 +69,7 @@ class Result(Verdict):
 
     def summary(self, *, every_claim: bool = False) -> str:
         """What the command line prints: the figures, the paper's statements and the verdict."""
-        return verdict_text(self, every_claim=every_claim)
+        return notices_text(self.run.instance) + verdict_text(self, every_claim=every_claim)
 
     def as_json(self) -> dict[str, Any]:
         """What ``--json`` prints."""
@@ -199,6 +201,8 @@ def check(
     if instance is not None:
         require(instance, Instance, "instance")
     run = saved if isinstance(saved, Run) else load_run(saved)
+    if instance is not None:
+        run = replace(run, instance=with_cautions_of(run.instance, instance))
     guard, own = _guard(run.instance, DEFAULT_TIME_LIMIT), gathered(claims)
     with guard.running(bool(own)):
         verdict = judge(

@@ -143,3 +143,10 @@ def test_a_baseline_that_hangs_is_a_finding(monkeypatch):
     found = compare(line(0, 9), algorithm="tree-splitting", baseline=lambda _: time.sleep(99))
     assert found.decision.outcome == "fails"
     assert "still running" in " ".join(found.summary().split())
+
+
+def test_costs_for_another_problem_than_the_files_are_marked():
+    one_way = cvrpmd.Instance.from_matrix([[0, 1], [9, 0]], [0], 3, symmetrize="min")
+    found = compare(one_way, algorithm="tree-splitting", examples=1)
+    assert "for another problem" in " ".join(found.summary().split())
+    assert found.as_json()["another_problem"]

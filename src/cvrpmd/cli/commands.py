@@ -9,7 +9,7 @@ from typing import Any
 
 from cvrpmd import api, formats
 from cvrpmd.cli.console import lp_progress, notice, wants_colour, working
-from cvrpmd.cli.inputs import constants_from, file_options, instance_from
+from cvrpmd.cli.inputs import constants_from, file_options, instance_from, rounding_hint
 from cvrpmd.cli.outputs import deliver
 from cvrpmd.cli.plugged import plugged
 from cvrpmd.cli.status import HOLDS, STATUS_OF
@@ -95,6 +95,7 @@ def _check(options: Namespace) -> int:
     if stated is not None and result.cost is not None and not _agrees(stated, result.cost):
         notice(
             f"{tours} states the cost {short(stated, 9)}, not {cost_text(instance, solution, 9)}"
+            + rounding_hint(instance, solution, stated)
         )
     return _deliver(result, terminal.feasibility_text, options)
 

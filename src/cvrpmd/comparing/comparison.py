@@ -40,6 +40,8 @@ class Comparison(Tally):
             low, high = map(Fraction, self.interval)
             ends = f"{short(low, 5, 'down')} to {short(high, 5, 'up')}"
             yield "", f"the mean's 95% confidence interval is {ends}"
+        if self.another_problem:
+            yield "caution", self.another_problem
         if self.unbounded:
             yield "", f"and infinite on {count(self.unbounded, 'case')} that cost the baseline 0"
         if self.worst:
@@ -124,6 +126,7 @@ class Comparison(Tally):
                 "interval": self.interval and list(self.interval),
             },
             "direction": self.direction,
+            "another_problem": self.another_problem,
             "slack": {
                 name: {
                     **shift._asdict(),

@@ -99,7 +99,8 @@ def compare(
             contest.on_instances(given, examples, whole_seed(seed), time_limit)
         else:
             contest.on_generated(examples or DEFAULT_EXAMPLES, whole_seed(seed), sizes)
-    return contest.result()
+    cautions = filter(None, (instance.another_problem for instance in given))
+    return replace(contest.result(), another_problem=next(cautions, None))
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ class Tally:
         first_baseline_broken: The verdict on the smallest of those.
         grounds: What the decision rests on, apart from the thresholds.
         max_mean, max_worst: The thresholds for the mean and the greatest ratio, if any.
+        another_problem: Why the costs are not those of a source's own problem, if they are not.
     """
 
     change: str
@@ -77,6 +78,7 @@ class Tally:
     grounds: Grounds = field(default_factory=Grounds)
     max_mean: Fraction | None = None
     max_worst: Fraction | None = None
+    another_problem: str | None = None
 
     @property
     def decision(self) -> Decision:

@@ -9,7 +9,7 @@ from cvrpmd.decision import Decision
 from cvrpmd.instance import Instance, NodeId
 from cvrpmd.judging import PART_OF
 from cvrpmd.report import measures, tables
-from cvrpmd.report.facts import cost_text, facts, unmet
+from cvrpmd.report.facts import cost_text, facts, unmet, whose
 from cvrpmd.report.numbers import certain, in_full, sides
 from cvrpmd.report.text import PRINTED_RULE_NOTE, describe, facts_text, paint, wrap
 from cvrpmd.run import Run
@@ -89,7 +89,9 @@ def feasibility_text(verdict: Verdict) -> str:
     instance, cost = verdict.run.instance, measures.cost(verdict)
     if cost is None or verdict.run.solution is None:
         failures = (failure_text(result, instance) for result in verdict.failures)
-        return "\n\n".join(["NOT FEASIBLE", *failures])
+        return "\n\n".join(
+            filter(None, ["NOT FEASIBLE" + whose(instance), facts_text(unmet(instance)), *failures])
+        )
     tours = count(len(measures.tours_by_id(verdict)), "tour")
     figures = facts_text(
         [
@@ -105,7 +107,7 @@ def optimum_text(instance: Instance, optimum: Solution, *, by_cbc: bool = True) 
     """The optimum and its tours."""
     cost = optimum.stated_cost(instance)
     figures = [
-        ("optimum", certain(cost - optimum_excess(instance, stated=True), cost)),
+        ("optimum", certain(cost - optimum_excess(instance, stated=True), cost) + whose(instance)),
         ("instance", describe(instance)),
         *unmet(instance),
         ("proved by", "python-mip, and again by " * by_cbc + "an integer dynamic programme"),
