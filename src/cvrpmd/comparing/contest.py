@@ -42,7 +42,9 @@ from cvrpmd.verdict import UNKNOWN_LAW, Verdict
 DEFAULT_EXAMPLES = 500
 DEFAULT_SEEDS = 10
 SIZES = Sizes(clients=200, depots=20)
-_TURN = 25  # cases from one family, before the next has its turn
+# Cases from one family, before the next has its turn. From its eleventh case on, Hypothesis varies
+# earlier ones, and the confidence interval needs cases that are independent.
+_TURN = 10
 
 
 def compare(
