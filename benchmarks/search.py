@@ -1,10 +1,10 @@
 """How much the search finds and how close it gets.
 
-Usage: python benchmarks/search.py wrong [NAME ...] | sound [NAME ...] | slack | ratios
+Usage: python benchmarks/search.py wrong [NAME ...] | sound [NAME ...] | slack | ratios | intervals
 
 ``wrong`` and ``sound`` run ``cvrpmd falsify`` on the stages in ``tests/unseen``; a NAME is one
 stage or one file there. ``slack`` rewrites ``examples/tightest.py``, and ``ratios`` improves on the
-records in ``examples/records``.
+records in ``examples/records``. ``intervals`` counts how often the interval of ``compare`` is right.
 """
 
 import json
@@ -15,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import ceil
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from textwrap import indent
 from time import perf_counter
@@ -156,7 +157,24 @@ def _kept(goal: Goal, worst: WorstRatio) -> str:
     return f"{goal.name}: {float(value):.5f}, against a record of {float(record):.5f}"
 
 
-PARTS = {"wrong": wrong, "sound": sound, "slack": slack, "ratios": worst_ratios}
+def intervals(_: Sequence[str]) -> Iterator[str]:
+    """A hundred comparisons of a hundred cases each. The mean of all stands in for the true one."""
+    pairs_first = runpy.run_path(str(ROOT / "examples" / "my_pruning.py"))["pairs_first"]
+    change = cvrpmd.Stages(pruning=pairs_first)
+    found = [cvrpmd.compare(stages=change, examples=100, seed=seed) for seed in range(100)]
+    mean = fmean(ratio for each in found for ratio in each.ratios)
+    ends = filter(None, (each.interval for each in found))
+    covering = sum(low <= mean <= high for low, high in ends)
+    yield f"{covering} of {len(found)} intervals hold the mean ratio of all cases, {mean:.4f}"
+
+
+PARTS = {
+    "wrong": wrong,
+    "sound": sound,
+    "slack": slack,
+    "ratios": worst_ratios,
+    "intervals": intervals,
+}
 
 if __name__ == "__main__":
     if sys.argv[1:2] not in ([part] for part in PARTS):

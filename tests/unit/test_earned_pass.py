@@ -94,6 +94,7 @@ def test_on_one_instance_one_of_the_users_claims_must_be_judged():
 def test_a_claimed_ratio_that_cannot_be_judged_is_undecided():
     result = verify(cvrpmd.example(), algorithm="tree-splitting", ratio="1.01")
     assert (result["ratio"].status, result.decision.outcome) == ("skipped", "undecided")
+    assert "the exact optimum was not computed: ratio" in result.summary()
 
 
 def test_in_a_search_each_of_the_users_claims_must_be_judged():

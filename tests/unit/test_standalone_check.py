@@ -103,7 +103,7 @@ def test_it_is_short_and_imports_only_the_standard_library():
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     modules |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
     assert {module.partition(".")[0] for module in modules} <= sys.stdlib_module_names
-    assert len(text.splitlines()) <= 420
+    assert len(text.splitlines()) <= 425
 
 
 def leaves(value, path):

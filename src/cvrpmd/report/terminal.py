@@ -49,8 +49,11 @@ def troubles(verdict: Verdict) -> tuple[ClaimResult, ...]:
 
 def notes(verdict: Verdict, *, every_claim: bool = True) -> Iterator[str]:
     """What a reader needs beside the table."""
+    users = verdict.grounds.own
     yield from tables.skipped_notes(
-        result for result in verdict.claims if every_claim or result.reason not in _ROUTINE
+        result
+        for result in verdict.claims
+        if every_claim or result.id in users or result.reason not in _ROUTINE
     )
     if not every_claim and (partly := tables.checked_in_part(verdict)):
         yield wrap(f"Checked only in part, without the exact optimum: {listed(partly)}.", "  ")
