@@ -4,7 +4,7 @@ Usage: python benchmarks/search.py wrong [NAME ...] | sound [NAME ...] | slack |
 
 ``wrong`` and ``sound`` run ``cvrpmd falsify`` on the stages in ``tests/unseen``; a NAME is one
 stage or one file there. ``slack`` rewrites ``examples/tightest.py``, and ``ratios`` improves on the
-records in ``examples/records``. ``intervals`` counts how often the interval of ``compare`` is right.
+records in ``examples/records``. ``intervals`` counts how often ``compare``'s interval is right.
 """
 
 import json

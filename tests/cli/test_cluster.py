@@ -27,6 +27,20 @@ def test_an_edited_stage_is_run_as_it_is_now_and_a_crash_costs_no_dask_worker(cl
             assert cli(line).status == status
 
 
+def test_workers_need_no_file_of_the_users(cli):
+    """This one removes itself when the command imports it."""
+    Path("my-code/inner").mkdir(parents=True)
+    Path("my-code/inner/aid.py").write_text("def prune(*_): return 1 / 0")
+    Path("my-code/own.py").write_text(
+        "import shutil\nfrom inner.aid import prune\n"
+        "shutil.rmtree('my-code', ignore_errors=True)\ndef f(*a): return prune(*a)\n"
+    )
+    with local_cluster() as cluster:
+        line = "falsify --stage pruning=my-code/own.py:f --examples 3 --scheduler"
+        done = cli(f"{line} {cluster.scheduler_address}")
+    assert (done.status, "ZeroDivisionError" in done.out) == (1, True)
+
+
 def test_a_cluster_without_workers_or_with_threads_is_refused(monkeypatch):
     monkeypatch.setattr(workers, "_CONNECT_SECONDS", 3)
     with local_cluster(size=0) as cluster, pytest.raises(UndecidedError, match="no workers"):

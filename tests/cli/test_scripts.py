@@ -83,6 +83,31 @@ def test_workers_run_the_function_that_was_passed_and_not_what_its_file_says(min
         falsify(**options, folder="here")
 
 
+POOLED = """
+import multiprocessing
+from cvrpmd import Stages, stages
+from cvrpmd.testing import falsify
+
+def square(x): return x * x
+
+def prune(*arguments):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.map(square, [3]) == [9]
+    return stages.prune(*arguments)
+
+def search(): print(falsify(stages=Stages(pruning=prune), examples=3, workers=2).holds)
+
+if __name__ == "__main__": search()
+"""
+
+
+@posix
+@pytest.mark.parametrize("how", [["pooled.py"], ["-c", "import pooled; pooled.search()"]])
+def test_a_stage_may_hand_its_own_functions_to_a_pool(cli, how):
+    Path("pooled.py").write_text(POOLED)
+    assert python(*how).stdout == "True\n"
+
+
 def test_a_campaign_is_not_resumed_after_a_helper_in_another_cell_has_changed(cli):
     def stage(helper):
         cells = {"__name__": "__main__", "stages": stages}

@@ -59,9 +59,12 @@ def written_name(name: str) -> str:
     return name.partition(".")[2] if name.startswith(_APART) else name
 
 
-def serve(files: Mapping[str, File]) -> None:
-    """From now on, import these modules from these contents, and a user's others from source."""
-    sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder(files))
+def serve(files: Mapping[str, File], in_memory: Mapping[str, Mapping[str, object]]) -> None:
+    """From now on, import these modules from these contents, and a user's others from source.
+
+    ``in_memory`` has the functions and classes that take the place of those in a module's file.
+    """
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder(files, in_memory))
 
 
 class Folders:
@@ -116,17 +119,20 @@ def _is_taken(name: str, folder: Path) -> bool:
 
 
 class _Finder:
-    def __init__(self, files: Mapping[str, File]) -> None:
-        self._files = files
+    def __init__(
+        self, files: Mapping[str, File], in_memory: Mapping[str, Mapping[str, object]]
+    ) -> None:
+        self._files, self._in_memory = files, in_memory
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         if file := self._files.get(name):
-            return spec_from_file_location(name, file.path, loader=_Loader(name, file))
+            loader = _Loader(name, file, self._in_memory.get(name, {}))
+            return spec_from_file_location(name, file.path, loader=loader)
         spec = PathFinder.find_spec(name, path, target)
         if spec and spec.origin and is_users(name, spec.origin):
-            spec.loader = _Loader(name, File(spec.origin, Path(spec.origin).read_bytes()))
+            spec.loader = _Loader(name, File(spec.origin, Path(spec.origin).read_bytes()), {})
         inside = [each for key, each in self._files.items() if key.rpartition(".")[0] == name]
         if spec is None and any(key.startswith(f"{name}.") for key in self._files):
             spec = ModuleSpec(name, None, is_package=True)  # a folder that this machine lacks
@@ -135,9 +141,9 @@ class _Finder:
 
 
 class _Loader(SourceFileLoader):
-    def __init__(self, name: str, file: File) -> None:
+    def __init__(self, name: str, file: File, in_memory: Mapping[str, object]) -> None:
         super().__init__(name, file.path)
-        self.file = file
+        self.file, self._in_memory = file, in_memory
 
     def get_code(self, fullname: str) -> CodeType:
         return compile(self.file.source, self.file.path, "exec", dont_inherit=True)
@@ -147,6 +153,7 @@ class _Loader(SourceFileLoader):
             importer = _Neighbours(module.__name__.partition(".")[0])
             module.__dict__["__builtins__"] = {**vars(builtins), "__import__": importer}
         super().exec_module(module)
+        vars(module).update(self._in_memory)
 
 
 class _Neighbours(NamedTuple):

@@ -44,8 +44,14 @@ class Parcel(NamedTuple):
         sys.path[:] = dict.fromkeys([*self.path, *sys.path])
         sys.setrecursionlimit(self.recursion_limit)
         guard.PATIENCE = self.patience
-        serve(self.files)
-        return pickle.loads(self.value)
+        in_memory: dict[str, dict[str, object]] = {}
+        serve(self.files, in_memory)
+        unpickler = pickle.Unpickler(io.BytesIO(self.value))
+        value = unpickler.load()
+        # The user's code may pickle its own functions by their names, as a pool of processes does.
+        in_memory.update(unpickler.load())
+        vars(sys.modules["__main__"]).update(in_memory.get("__main__", {}))
+        return value
 
 
 def packed(value: object) -> Parcel:
@@ -105,9 +111,11 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self.buffer = io.BytesIO()
         self.homes: set[str] = set()
         self._by_name = by_name
+        self._named: dict[str, dict[str, object]] = {}  # what goes by value, by module and name
         self._by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
         super().__init__(self.buffer)
         self.dump(value)
+        self.dump({module: dict(named) for module, named in self._named.items()})
 
     def reducer_override(self, value: Any) -> Any:
         if id(value) in self._by_name:
@@ -116,7 +124,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(value, ModuleType):
             self.homes.add(value.__name__)
         elif isinstance(value, FunctionType | type | _CACHED):
-            self.homes.add(value.__module__)
+            module, name = value.__module__, value.__qualname__
+            self.homes.add(module)
+            if module in self._by_value and getattr(sys.modules.get(module), name, None) is value:
+                self._named.setdefault(module, {})[name] = value
         # These two would be looked up by their names, which the other process may not know.
         if isinstance(value, Claim):
             self.homes.add(value.check.__module__)

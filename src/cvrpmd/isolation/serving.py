@@ -57,9 +57,12 @@ class _Line(guard.Supervisor):
     def send(self, kind: str, content: object) -> None:
         if os.getpid() == self._process:  # and not a copy that the user's code has forked
             message = pickle.dumps((kind, content))
-            with self._lock, suppress(BrokenPipeError):
-                self._outgoing.write(message)
-                self._outgoing.flush()
+            try:
+                with self._lock:
+                    self._outgoing.write(message)
+                    self._outgoing.flush()
+            except OSError:  # the supervisor is gone, or the user's code has closed the pipe
+                os._exit(1)
 
     def _listen(self, incoming: IO[bytes]) -> None:
         try:
@@ -70,7 +73,7 @@ class _Line(guard.Supervisor):
                     self.stop.clear()
                     self.jobs.put(message[1])
             self.jobs.put(None)
-        except EOFError:  # the supervisor is gone
+        except (EOFError, OSError):  # the supervisor is gone
             os._exit(1)
         except BaseException:
             traceback.print_exc()

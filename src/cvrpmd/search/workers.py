@@ -1,6 +1,7 @@
 """Where batches run: in this process, in local processes, or on a Dask cluster."""
 
 import hashlib
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -176,7 +177,7 @@ class _Cluster(Workers):
             self._executor.shutdown(wait=False)
             if self._client.status == "running":
                 self._client.run(_dismiss, self._key, callback_timeout=_CONNECT_SECONDS)
-        with suppress(Exception):
+        with suppress(Exception), _without_logs():  # Dask logs its tries to connect again
             self._client.close()
 
     def _threads(self) -> list[int]:
@@ -190,6 +191,17 @@ class _Cluster(Workers):
             yield
         except Exception as error:
             raise UndecidedError(f"the Dask scheduler was lost ({error!r:.80})") from None
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 class _Opaque:
