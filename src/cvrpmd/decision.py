@@ -3,6 +3,7 @@
 The exit status, the JSON, the last line and the truth value of every result come from here.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -65,6 +66,23 @@ class Decision(NamedTuple):
 
     def __bool__(self) -> bool:
         return self.outcome == "holds"
+
+
+class Decided(ABC):
+    """A result whose truth value is that of its decision."""
+
+    @property
+    @abstractmethod
+    def decision(self) -> Decision:
+        """Whether it holds, fails or is undecided, and why."""
+
+    @property
+    def holds(self) -> bool:
+        """Whether it passes: nothing fails, and what had to be judged was."""
+        return bool(self.decision)
+
+    def __bool__(self) -> bool:
+        return self.holds
 
 
 def decide(grounds: Grounds) -> Decision:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from cvrpmd.decision import Decision, Grounds, decide
+from cvrpmd.decision import Decided, Decision, Grounds, decide
 from cvrpmd.instance import Node
 from cvrpmd.run import Ending, Run
 from cvrpmd.words import listed
@@ -127,7 +127,7 @@ class ClaimResult:
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict:
+class Verdict(Decided):
     """A run and every claim's result on it: checked on this instance, not proved for all.
 
     ``from_file`` says that the run was loaded, so that nothing is known of the code that made it.
@@ -190,14 +190,6 @@ class Verdict:
     def decision(self) -> Decision:
         """Whether it holds, fails or is undecided, and why."""
         return decide(self.grounds)
-
-    @property
-    def holds(self) -> bool:
-        """Whether it passes: no claim fails, and what had to be judged was."""
-        return bool(self.decision)
-
-    def __bool__(self) -> bool:
-        return self.holds
 
     def __iter__(self) -> Iterator[ClaimResult]:
         return iter(self.claims)

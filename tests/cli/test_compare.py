@@ -27,7 +27,7 @@ def second_best(*arguments):
     splitting = stages.split(*arguments)
     def worse(path):
         costs = [sum(piece.tour.cost for piece in pieces) for pieces in path.offsets]
-        mean = sum(costs) / len(costs)
+        mean = sum(costs) // len(costs)
         return replace(path, chosen=costs.index(max(cost for cost in costs if cost <= mean)))
     return replace(splitting, paths=[worse(path) for path in splitting.paths])
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from cvrpmd import PAPER, PRINTED, InputError, Stages, check
+from cvrpmd import PAPER, PRINTED, InputError, Stages, check, stages
 from cvrpmd.testing import falsify, load_case
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
@@ -184,3 +184,17 @@ def test_a_killed_worker_costs_no_example_and_a_fatal_stage_is_undecided(fatal):
     assert survived.restarts == 1
     findings = falsify(stages=Stages(forest=fatal.always), examples=10, workers=2)
     assert "ended its process" in findings.undecided
+
+
+def test_a_batch_that_ran_out_of_memory_stays_undecided_until_it_is_run_again(tmp_path):
+    def greedy(*arguments):
+        if not (tmp_path / "enough").exists() and len(arguments[0].clients) == 3:
+            raise MemoryError
+        return stages.prune(*arguments)
+
+    options = {"stages": Stages(pruning=greedy), "workers": 1, "folder": tmp_path / "here"}
+    assert "memory" in falsify(**options, examples=200).undecided
+    (tmp_path / "enough").touch()
+    assert "memory" in falsify(**options, time_limit=0).undecided
+    resumed = falsify(**options, examples=200)
+    assert (resumed.holds, resumed.examples) == (True, 200)

@@ -235,7 +235,8 @@ class _Contest:
             except UndecidedError as error:
                 self._lose(1, str(error))
                 return
-            if self.guard.is_small or "slow" not in (cut_short(before), cut_short(after)):
+            is_slow = "slow" in (cut_short(before), cut_short(after))
+            if self.guard.is_small or after.refutations or not is_slow:
                 self._score(before, after)
                 return
             self.too_slow = clients
@@ -272,10 +273,13 @@ class _Contest:
         was, now = measures.cost(before), measures.cost(after)
         if _is_wrong(after):
             self.broken.add(after)
-        if was is None:
+        if was is None and _is_wrong(before):
             self.baseline_broken.add(before)
         if was is not None and now is not None:
             self._match(before, after, Match(was, now))
+        elif not (_is_wrong(before) or _is_wrong(after)):
+            self.totals.lost += 1
+            self.remedy = "one side made no tours that could be checked"
         if self.progress:
             self.progress(self.played)
         if cut_short(before) or cut_short(after):  # each further one would cost as much

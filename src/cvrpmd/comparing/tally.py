@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from scipy.special import stdtrit
 
-from cvrpmd.decision import Decision, Grounds, decide
+from cvrpmd.decision import Decided, Decision, Grounds, decide
 from cvrpmd.run import Run
 from cvrpmd.verdict import Verdict
 
@@ -45,7 +45,7 @@ class Shift(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Tally:
+class Tally(Decided):
     """Tested on many cases, and proved for none.
 
     Attributes:
@@ -85,14 +85,6 @@ class Tally:
         """Whether it holds, fails or is undecided. A dearer change fails only by a threshold."""
         refuted = self.grounds.refuted or self.exceeds(self.max_mean, self.max_worst)
         return decide(replace(self.grounds, refuted=refuted))
-
-    @property
-    def holds(self) -> bool:
-        """Whether it passes: neither side is broken, and what had to be judged was."""
-        return bool(self.decision)
-
-    def __bool__(self) -> bool:
-        return self.holds
 
     @property
     def findings(self) -> list[Verdict]:

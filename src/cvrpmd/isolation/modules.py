@@ -86,7 +86,7 @@ class Folders:
     def _admit(self, folder: Path, top: str) -> str:
         """Make the folder's modules importable, and return what to put before their names."""
         earlier = (_names_in(other) for other, package in self._packages.items() if not package)
-        clashes = any(_names_in(folder, folders=False) & names for names in earlier)
+        clashes = any(_names_in(folder) & names for names in earlier)
         if not (clashes or (top in _names_in(folder) and _is_taken(top, folder))):
             sys.path.insert(0, str(folder))
             return ""
@@ -100,12 +100,11 @@ class Folders:
 
 
 @cache
-def _names_in(folder: Path, *, folders: bool = True) -> frozenset[str]:
+def _names_in(folder: Path) -> frozenset[str]:
     """The modules and packages in a folder. Any folder in it can serve as a package too."""
     names = {module.name for module in iter_modules([str(folder)])}
     with suppress(OSError):
-        if folders:
-            names |= {path.name for path in folder.iterdir() if any(path.glob("*.py"))}
+        names |= {path.name for path in folder.iterdir() if any(path.glob("*.py"))}
     return frozenset(names - {_PACKAGE})
 
 

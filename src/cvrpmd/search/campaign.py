@@ -159,6 +159,12 @@ class _Campaign:
         self.deadline = monotonic() + seconds
         self.batches = journal.batches() if journal else {}
         self.running: dict[Future[Any], _Task] = {}
+        # An earlier run may only have lacked the time or the memory for these batches.
+        self.to_retry = {
+            number
+            for number, batch in self.batches.items()
+            if batch.finding and batch.finding.ending in ("slow", "died")
+        }
         self.interrupted = False
         self.restarts = 0
         self.trouble = ""  # why the workers cannot go on
@@ -222,12 +228,19 @@ class _Campaign:
             size = int(min(left, max(self.search.turn(number).size, done.size if done else 0)))
             if number < 0 and self.examples:  # the opening takes at most half of the budget
                 size = min(size, max(1, self.examples // (2 * opening)))
-            ended = (at < number and each.kind != "departure" for at, each in self._found())
-            if size <= 0 or (any(ended) and not self.keep_going) or monotonic() > self.deadline:
+            if size <= 0 or self._ends_before(number) or monotonic() > self.deadline:
                 return
             left -= size
-            if not (done and (done.finding or (done.finished and done.size >= size))):
+            is_done = done and (done.finding or (done.finished and done.size >= size))
+            if not is_done or number in self.to_retry:
                 yield _Task(number, size)
+
+    def _ends_before(self, number: int) -> bool:
+        """Whether an earlier batch has found something that ends the search."""
+        return not self.keep_going and any(
+            at < number and at not in self.to_retry and finding.kind != "departure"
+            for at, finding in self._found()
+        )
 
     def _shrinks(self) -> Iterator[_Task]:
         for number, finding in self._found():
@@ -256,10 +269,14 @@ class _Campaign:
         self.restarts += restarts
         if task.shrink:
             self._keep(task.number, result)
-        else:
-            earlier = self.batches.get(task.number)
-            kept = earlier.departure if earlier else None
-            self._store(replace(result, departure=kept or result.departure))
+            return
+        self.to_retry.discard(task.number)
+        if earlier := self.batches.get(task.number):
+            came_as_far = result.finding or (result.finished and result.size >= earlier.tried)
+            if earlier.finding and not came_as_far:
+                return
+            result = replace(result, departure=earlier.departure or result.departure)
+        self._store(result)
 
     def _keep(self, number: int, finding: Finding) -> None:
         self._store(self.batches[number].with_finding(finding))

@@ -64,8 +64,6 @@ class Journal:
             for path in (self.folder / "batches").glob(pattern):
                 batch, version = _read(path, Batch)
                 self.has_old_batches |= version < 4
-                if batch.finding and batch.finding.ending == "slow":  # now there may be more time
-                    batch = replace(batch, finding=None, finished=False)
                 batches[batch.number] = self._migrated(batch, version)
         return batches
 

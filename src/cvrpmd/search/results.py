@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from cvrpmd.decision import Decision, Grounds, decide
+from cvrpmd.decision import Decided, Decision, Grounds, decide
 from cvrpmd.instance import Instance
 from cvrpmd.run import Ending, Run
 from cvrpmd.search.plan import Plan
@@ -127,7 +127,7 @@ class Batch:
 
 
 @dataclass(frozen=True)
-class Findings:
+class Findings(Decided):
     """What a search saw. It is true if the search passes: tested on many cases, not proved for all.
 
     Attributes:
@@ -170,14 +170,6 @@ class Findings:
     def decision(self) -> Decision:
         """Whether it holds, fails or is undecided, and why."""
         return decide(self.grounds)
-
-    @property
-    def holds(self) -> bool:
-        """Whether it passes: no claim fails, and what had to be judged was."""
-        return bool(self.decision)
-
-    def __bool__(self) -> bool:
-        return self.holds
 
     @property
     def refutations(self) -> tuple[Finding, ...]:

@@ -195,7 +195,7 @@ class _Cluster(Workers):
 
 @contextmanager
 def _without_logs() -> Iterator[None]:
-    logger = logging.getLogger("distributed")
+    logger = logging.getLogger("distributed.client")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
