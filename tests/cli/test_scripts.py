@@ -83,6 +83,16 @@ def test_workers_run_the_function_that_was_passed_and_not_what_its_file_says(min
         falsify(**options, folder="here")
 
 
+def test_a_module_that_is_imported_late_has_the_globals_that_were_set_here(mine):
+    def forest(*arguments):
+        import mine as late
+
+        return late.forest(*arguments)
+
+    mine.KEPT = 0
+    assert falsify(stages=Stages(forest=forest), examples=60, workers=2).refutations
+
+
 POOLED = """
 import multiprocessing
 from cvrpmd import Stages, stages

@@ -11,9 +11,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from fractions import Fraction
 from functools import lru_cache
 from importlib import import_module
-from types import FunctionType, ModuleType
+from types import FunctionType, ModuleType, NoneType
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -24,6 +25,7 @@ from cvrpmd.isolation.modules import File, files_of, is_loaded_here, is_users, s
 from cvrpmd.running import guard
 
 _CACHED = type(lru_cache(len))
+_PLAIN = (bool, int, float, Fraction, str, NoneType)
 
 
 class UnsendableError(InputError):
@@ -31,10 +33,14 @@ class UnsendableError(InputError):
 
 
 class Parcel(NamedTuple):
-    """The pickled value, with the user's files and the settings under which it was made."""
+    """The pickled value, with the user's files and the settings under which it was made.
+
+    ``numbers`` are the plain globals of each module, for code that imports one only as it runs.
+    """
 
     value: bytes
     files: dict[str, File]
+    numbers: dict[str, dict[str, object]]
     path: list[str]
     recursion_limit: int
     patience: float
@@ -44,12 +50,13 @@ class Parcel(NamedTuple):
         sys.path[:] = dict.fromkeys([*self.path, *sys.path])
         sys.setrecursionlimit(self.recursion_limit)
         guard.PATIENCE = self.patience
-        in_memory: dict[str, dict[str, object]] = {}
+        in_memory = self.numbers
         serve(self.files, in_memory)
         unpickler = pickle.Unpickler(io.BytesIO(self.value))
         value = unpickler.load()
         # The user's code may pickle its own functions by their names, as a pool of processes does.
-        in_memory.update(unpickler.load())
+        for module, named in unpickler.load().items():
+            in_memory.setdefault(module, {}).update(named)
         vars(sys.modules["__main__"]).update(in_memory.get("__main__", {}))
         return value
 
@@ -76,8 +83,19 @@ def packed(value: object) -> Parcel:
                 ) from None
     homes = {name: str(modules[name].__file__) for name in pickler.homes if name in modules}
     files = {name: file for name, file in files_of(homes).items() if is_users(name, file.path)}
-    settings = list(sys.path), sys.getrecursionlimit(), guard.PATIENCE
-    return Parcel(pickler.buffer.getvalue(), files, *settings)
+    return Parcel(
+        value=pickler.buffer.getvalue(),
+        files=files,
+        numbers={each.__name__: _numbers(each) for each in in_memory if each.__name__ in files},
+        path=list(sys.path),
+        recursion_limit=sys.getrecursionlimit(),
+        patience=guard.PATIENCE,
+    )
+
+
+def _numbers(module: ModuleType) -> dict[str, object]:
+    named = ((name, value) for name, value in vars(module).items() if not name.startswith("__"))
+    return {name: value for name, value in named if type(value) in _PLAIN}
 
 
 @contextmanager
