@@ -22,7 +22,7 @@ _MEANINGS = {name: meaning for meaning, names in _HEADINGS.items() for name in n
 # These give a column its meaning only if no other column has that meaning or the same claim to it.
 _LOOSE = {
     "demand": re.compile(r"(client|customer|node)?demand(s|e|a|kg|t|units|qty)?|bedarf|nachfrage"),
-    "capacity": re.compile(r"(vehicles?|truck|max)?(capacity|capacities)(kg|t|units)?|kapazität"),
+    "capacity": re.compile(r"(vehicles?|truck|max)?(capacity|capacities)(kg|t|units)?|kapazit\wt"),
     "depot": re.compile(r"depots|dépôt"),
 }
 
