@@ -1,6 +1,7 @@
 """Demands in any unit as whole numbers, or as a number of clients if they are all alike."""
 
 from collections.abc import Collection, Iterable, Sequence
+from decimal import Context
 from fractions import Fraction
 from math import floor, lcm
 from typing import NamedTuple
@@ -65,7 +66,8 @@ def _near_miss(demands: Collection[Fraction], capacity: Fraction) -> list[str]:
         if parts > _MOST_PARTS or abs(demand / capacity - share) > share * _HAIR:
             return []
         if demand / capacity > share:
-            above.append(f"the demand {float(demand)} is a hair above {share} of the capacity")
+            shown = amount_text(demand)
+            above.append(f"the demand {shown} is a hair above {share} of the capacity")
     if not above:
         return []
     return [
@@ -96,4 +98,7 @@ def most_clients(demands: Iterable[int], capacity: int) -> int:
 
 def amount_text(amount: Fraction) -> str:
     """A demand or a capacity for people."""
-    return str(amount) if amount.denominator == 1 else f"{float(amount):.15g}"
+    if amount.denominator == 1:
+        return str(amount)
+    digits = Context(prec=15)  # a float would overflow
+    return f"{digits.divide(amount.numerator, amount.denominator).normalize(digits):g}"

@@ -53,7 +53,9 @@ def local_cluster():
 
 
 @pytest.mark.parametrize(
-    ("options", "claim", "clients"), [("--beta 0.7", "", 16), ("--constants printed", "lemma-8", 4)]
+    ("options", "claim", "clients"),
+    # Lemma 8 may fail on a whole instance first, which takes one client more than a given tree.
+    [("--beta 0.7", "", 16), ("--constants printed", "lemma-8", 5)],
 )
 def test_bad_constants_are_refuted_shrunk_saved_and_printed_as_a_test(cli, options, claim, clients):
     done = cli(f"falsify {options} --examples 4000 --json --save case.json --report case.html")

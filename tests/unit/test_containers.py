@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -71,6 +72,13 @@ def test_a_list_that_is_out_of_step_shows_at_the_depot():
 def test_demands_that_miss_by_a_hair_get_a_notice(parts, noticed):
     loaded = PLAIN.with_demands(np.array([0, *parts], dtype=np.float32) / np.float32(30), 1)
     assert any("a hair above" in notice for notice in loaded.notices) == noticed
+
+
+@pytest.mark.parametrize("hair", [1, Fraction(1, 7)])
+def test_so_do_demands_beyond_the_range_of_floats(hair):
+    third = 10**400
+    loaded = PLAIN.with_demands([0, third + hair, third, third, third], 3 * third)
+    assert "a hair above 1/3" in loaded.notices[0]
 
 
 def test_a_list_of_demands_is_not_silently_put_in_the_graphs_order():
