@@ -21,6 +21,7 @@ from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
 _PACKAGE = __name__.partition(".")[0]
+_STANDARD_LIBRARY = sysconfig.get_path("stdlib")  # this imports, so a finder cannot ask for it
 _APART = "<"
 """How the package's name begins, for a folder whose modules have names that are already taken."""
 
@@ -46,7 +47,7 @@ def is_users(name: str, path: object) -> bool:
     """Whether this is a module in Python that the user wrote."""
     if not (isinstance(path, str) and path.endswith(".py")) or is_ours_or_pythons(name):
         return False
-    return not (is_installed(path) or path.startswith(sysconfig.get_path("stdlib")))
+    return not (is_installed(path) or Path(path).is_relative_to(_STANDARD_LIBRARY))
 
 
 def is_loaded_here(module: ModuleType) -> bool:
