@@ -256,8 +256,15 @@ def _run(
             if progress:
                 progress(state)
 
-    options = {"time_limit": time_limit, "progress": progress and report, "stop": stop}
-    run = complete(case, stages, watch=guard.watch, until=None, keep_going=True, **options)
+    run = complete(
+        case,
+        stages,
+        watch=guard.watch,
+        keep_going=True,
+        time_limit=time_limit,
+        progress=progress and report,
+        stop=stop,
+    )
     if polish and run.solution and not run.by_matching and judge(run, only=_CHECKED_BY_SOLVE):
         run = polishing.polished(run, polish, stop)
     return run

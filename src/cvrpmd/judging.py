@@ -10,7 +10,7 @@ from functools import cached_property
 from cvrpmd.algorithms.catalogue import FAULTS, PARTS, scope_of
 from cvrpmd.algorithms.setbacks import setbacks_of
 from cvrpmd.claims.evidence import Evidence
-from cvrpmd.claims.language import Claim, MalformedError, SkipError
+from cvrpmd.claims.language import YOURS, Claim, MalformedError, SkipError
 from cvrpmd.claims.scope import Part, Scope
 from cvrpmd.errors import InputError
 from cvrpmd.instance import Instance
@@ -19,7 +19,7 @@ from cvrpmd.run import POLISHED, Ending, Run
 from cvrpmd.running.bench import Watch, unwatched
 from cvrpmd.running.guard import AssumeError
 from cvrpmd.running.guests import described, ending_of, private_copy
-from cvrpmd.verdict import BUILT, NOT_GIVEN, YOURS, ClaimResult, Inequality, Status, Verdict
+from cvrpmd.verdict import BUILT, NOT_GIVEN, ClaimResult, Inequality, Status, Verdict
 from cvrpmd.words import listed
 
 CLAIMS: tuple[Claim, ...] = tuple(claim for part in PARTS for claim in part.claims)
@@ -96,12 +96,13 @@ def judge(
     finally:
         BUILT.reset(token)
     warnings = tuple(_warnings(run, [own[r.id] for r in results if r.own and r.is_judged]))
+    gaps: tuple[str, ...] = ()
     if only is None:
+        gaps = tuple(_gaps(run))
         on_method = (claim for claim in own.values() if guarantees and claim.kind == "method")
         results += (replace(_result(c, "skipped", reason=_LEFT_OUT), own=True) for c in on_method)
         absent = [name for name in run.own_claims if name not in own and name not in PART_OF]
         results += map(_not_given, absent)
-    gaps = tuple(_gaps(run)) if only is None else ()
     return Verdict(run, tuple(results), from_file, guarantees, warnings, gaps)
 
 

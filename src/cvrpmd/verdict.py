@@ -17,7 +17,6 @@ Status: TypeAlias = Literal["holds", "fails", "vacuous", "skipped", "error"]
 Kind: TypeAlias = Literal["guarantee", "method"]
 Relation: TypeAlias = Literal["<=", "=="]
 
-YOURS = "yours"
 UNKNOWN_LAW = (
     "the stage paths is not known to toss independent coins, and its outcomes could not be listed"
 )

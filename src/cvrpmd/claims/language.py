@@ -16,12 +16,13 @@ from typing import Any, TypeAlias
 from cvrpmd.errors import InputError
 from cvrpmd.instance import Instance, Node
 from cvrpmd.run import StageName, require_stage
-from cvrpmd.verdict import BUILT, YOURS, Inequality, Kind, Relation
+from cvrpmd.verdict import BUILT, Inequality, Kind, Relation
 
 Checks: TypeAlias = Iterator[Inequality]
 Exact: TypeAlias = int | Fraction
 
 OURS = "ours"
+YOURS = "yours"
 _PACKAGE_FOLDER = f"{PurePath(__file__).parents[1]}{sep}"
 
 

@@ -133,9 +133,9 @@ class _Finder:
         spec = PathFinder.find_spec(name, path, target)
         if spec and spec.origin and is_users(name, spec.origin):
             spec.loader = _Loader(name, File(spec.origin, Path(spec.origin).read_bytes()), {})
-        inside = [each for key, each in self._files.items() if key.rpartition(".")[0] == name]
         if spec is None and any(key.startswith(f"{name}.") for key in self._files):
             spec = ModuleSpec(name, None, is_package=True)  # a folder that this machine lacks
+            inside = (each for key, each in self._files.items() if key.rpartition(".")[0] == name)
             spec.submodule_search_locations = [str(Path(each.path).parent) for each in inside]
         return spec
 

@@ -96,7 +96,8 @@ def main() -> None:
             value = _opened(parcel) if parcel else value
             line.calls = 0
             result = job(value, partial(line.send, "progress"), line.stop.is_set)
-            for call, (cause, _) in line.fatal.items():
+            if line.fatal:  # a call that was to be replaced never came, so nothing reports it
+                call, (cause, _) = next(iter(line.fatal.items()))
                 raise UndecidedError(
                     f"{call.guest} ended its process by {cause}, on an input that did not come "
                     "up again: allow more time"

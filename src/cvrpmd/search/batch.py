@@ -14,6 +14,7 @@ from time import monotonic
 
 from cvrpmd.algorithms.catalogue import named
 from cvrpmd.claims.facts.optimum_bounds import cheapest_known
+from cvrpmd.claims.language import YOURS
 from cvrpmd.errors import UndecidedError
 from cvrpmd.judging import PART_OF, judge
 from cvrpmd.report.tables import least_slack
@@ -31,7 +32,7 @@ from cvrpmd.search.results import Batch, Finding, Totals, WorstRatio
 from cvrpmd.search.sizes import extents
 from cvrpmd.search.sketch import Sketch
 from cvrpmd.search.trial import cut_short, last_needed, set_patience, trial
-from cvrpmd.verdict import YOURS, ClaimResult, Verdict
+from cvrpmd.verdict import ClaimResult, Verdict
 
 _SURELY_METRIC = 60  # nodes; checking the generators' metrics is cubic, and has its own test
 _WITNESS_PLACES = 13
@@ -248,11 +249,11 @@ class _Probe:
         """
         if result.status == "fails":
             return result.closest.relative_slack if result.closest else Fraction(-1)
-        needs = set(self.search.claims[result.id].needs)
+        needs = self.search.claims[result.id].needs
         if run.optimum or "optimum_bounds" not in needs:
             return least_slack([result])
         is_users = result.own or result.source == YOURS
-        if not is_users or result.status == "error" or needs & {"opt", "optimum"}:
+        if not is_users or result.status == "error" or "opt" in needs or "optimum" in needs:
             return None
         if (tours := cheapest_known(run)) is None:
             return None

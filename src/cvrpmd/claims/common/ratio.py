@@ -1,9 +1,8 @@
 """A ratio that the user claims for an algorithm."""
 
 from cvrpmd.claims.facts.optimum_bounds import OptimumBounds, solution_cost
-from cvrpmd.claims.language import Checks, SkipError, claim
+from cvrpmd.claims.language import YOURS, Checks, SkipError, claim
 from cvrpmd.run import Run
-from cvrpmd.verdict import YOURS
 
 
 @claim("ratio", YOURS, "The tours cost at most the claimed ratio times opt")
