@@ -83,6 +83,28 @@ def test_workers_run_the_function_that_was_passed_and_not_what_its_file_says(min
         falsify(**options, folder="here")
 
 
+def test_workers_run_a_function_as_it_was_imported_if_its_file_has_been_edited_since(mine):
+    Path("mine.py").write_text(MINE + "def forest(*_): return 1 / 0")
+    assert falsify(stages=Stages(forest=mine.forest), examples=20, workers=2)
+
+
+FORKING = """
+import os, cvrpmd
+
+def prune(*arguments):
+    if child := os.fork():
+        os.waitpid(child, 0)
+    return cvrpmd.stages.prune(*arguments)
+
+print(cvrpmd.verify(cvrpmd.example(), stages=cvrpmd.Stages(pruning=prune)).holds)
+"""
+
+
+@posix
+def test_in_this_process_a_stage_that_forks_gives_one_result():
+    assert python("-c", FORKING).stdout == "True\n"
+
+
 def test_a_module_that_is_imported_late_has_the_globals_that_were_set_here(mine):
     def forest(*arguments):
         import mine as late

@@ -6,7 +6,7 @@ The rules are restated here on the cases themselves, and not on what the decisio
 from dataclasses import dataclass, replace
 from functools import cache
 
-from hypothesis import event, given, settings
+from hypothesis import event, example, given, settings
 from hypothesis import strategies as st
 
 from cvrpmd import Run, Stages, stages
@@ -93,7 +93,14 @@ def findings_of(mix, lost, interrupted):
     return concluded(search(), batches, found, interrupted)
 
 
+ALL_HOLD = Case(dict.fromkeys([*MINE, ON_THE_STAGE], "holds"), departs=False, untraced=False)
+
+
 @MANY
+@example([ALL_HOLD], 0, False)
+@example([ALL_HOLD], 0, True)
+@example([ALL_HOLD] * 9, 1, False)
+@example([ALL_HOLD] * 8, 1, False)
 @given(st.lists(cases, max_size=12), st.sampled_from([0, 0, 0, 1, 2, 50]), seldom)
 def test_a_search_passes_just_if_every_rule_is_kept(mix, lost, interrupted):
     findings = findings_of(mix, lost, interrupted)

@@ -95,6 +95,15 @@ def test_draws_that_depend_on_each_other_are_not_taken_for_independent_groups():
     assert many_blocks(30, never_three).coins.law == "unknown"
 
 
+def test_nor_are_draws_whose_dependence_shows_only_when_two_of_them_change():
+    def all_but_one_or_none(instance, candidates, draws):
+        taken = one_for_each_block(instance, candidates, draws).sampled
+        blocks = {(each.branching.root, each.farthest) for each in candidates}
+        return stages.paths_of(instance, candidates, taken if len(taken) + 1 >= len(blocks) else [])
+
+    assert many_blocks(30, all_but_one_or_none).coins.law == "unknown"
+
+
 @pytest.mark.parametrize(
     "choose",
     [
